@@ -6,7 +6,7 @@ use futures_timer::Delay;
 use sea_orm::{DatabaseConnection, DatabaseTransaction, DbErr, IsolationLevel, TransactionTrait};
 
 use crate::error::TreeError;
-use crate::ops::conclude;
+use crate::ops::{conclude, confirm_open};
 use crate::sql::dialect::{is_retryable, is_trigger_cycle};
 
 /// Questions to a [`DbErr`].
@@ -102,7 +102,10 @@ impl Retry {
         F: AsyncFnOnce(&DatabaseTransaction) -> Result<T, DbErr>,
     {
         let txn = db.begin_with_config(self.isolation, None).await?;
-        let outcome = work(&txn).await;
+        let outcome = match work(&txn).await {
+            Ok(value) => confirm_open(&txn).await.map(|()| value),
+            failed => failed,
+        };
         conclude(txn, outcome).await
     }
 }

@@ -201,7 +201,7 @@ async fn run_before_save<E: Hierarchy>(
 async fn after_move<E: Hierarchy>(
     model: &E::Model,
     old_parent: Option<Value>,
-    db: &impl Transaction,
+    db: &(impl ConnectionTrait + TransactionTrait),
 ) -> Result<(), DbErr> {
     let old_parent = old_parent.map(FromValueTuple::from_value_tuple);
     <E::ActiveModel as Hooks>::after_move(model, old_parent, db).await

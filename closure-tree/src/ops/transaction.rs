@@ -4,6 +4,7 @@ use std::any::TypeId;
 
 use sea_orm::{ConnectionTrait, DatabaseConnection, DbErr, TransactionSession, TransactionTrait};
 
+use super::guarded::Guarded;
 use super::lock::{Locked, Owner};
 use super::{Passthrough, Reach, Tree};
 use crate::error::TreeError;
@@ -14,7 +15,12 @@ use crate::sql::{Dialect, Sql};
 /// Whether `C` is known to be a pool, so that `begin` starts a transaction and not a savepoint.
 /// [`TransactionTrait`] itself does not tell, and guessing wrong would end the caller's transaction.
 pub(super) fn is_pool<C>() -> bool {
-    typeid::of::<C>() == TypeId::of::<DatabaseConnection>()
+    is::<C, DatabaseConnection>()
+}
+
+/// Whether `C` is the type `Known`.
+pub(super) fn is<C, Known: 'static>() -> bool {
+    typeid::of::<C>() == TypeId::of::<Known>()
 }
 
 /// What [`TransactionTrait::begin`] returns.
@@ -27,7 +33,7 @@ impl<T: ConnectionTrait + TransactionTrait + TransactionSession + Send> Transact
 
 /// A transaction, or a savepoint in the caller's, that holds the tree's lock.
 pub(crate) struct Write<'l, T> {
-    txn: T,
+    txn: Guarded<T>,
     layout: &'l Layout,
     dialect: Dialect,
     owner: Owner,
@@ -44,7 +50,7 @@ impl<'l, T: Transaction> Write<'l, T> {
     ) -> Result<R, DbErr> {
         let mut write = Self::begin(db, layout, reach).await?;
         let outcome = work(&mut write).await;
-        conclude(write.txn, outcome).await
+        write.txn.conclude(outcome).await
     }
 
     /// Takes the locks for `reach`. By itself this is for a hook, which has no transaction to end.
@@ -65,7 +71,7 @@ impl<'l, T: Transaction> Write<'l, T> {
             match tree.start(reach, owner, &mut last_version).await {
                 Ok(Some(locked)) => {
                     return Ok(Self {
-                        txn,
+                        txn: Guarded::new(txn, dialect),
                         layout,
                         dialect,
                         owner,
@@ -95,7 +101,7 @@ impl<'l, T: Transaction> Write<'l, T> {
         Ok(())
     }
 
-    pub(crate) fn db(&self) -> &T {
+    pub(crate) fn db(&self) -> &Guarded<T> {
         &self.txn
     }
 

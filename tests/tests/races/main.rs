@@ -3,6 +3,7 @@
 // The writers nest many futures inside each other.
 #![recursion_limit = "256"]
 
+mod aborts;
 mod bystanders;
 mod crowd;
 mod interruptions;

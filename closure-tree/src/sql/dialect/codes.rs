@@ -6,6 +6,9 @@ use sea_orm::{DbErr, RuntimeErr};
 /// What our triggers put in the message when they refuse a cycle.
 pub(crate) const CYCLE_MARKER: &str = "closure-tree: cycle";
 
+/// What a statement puts in the message when it finds its transaction gone.
+pub(super) const ABORT_MARKER: &str = "closure-tree: transaction aborted";
+
 /// Also MySQL's deadlock, and Galera's failed certification.
 const SERIALISATION_FAILURE: &str = "40001";
 const DEADLOCK: &str = "40P01";
@@ -26,9 +29,14 @@ pub(crate) fn is_retryable(error: &DbErr) -> bool {
     };
     match error.code().as_deref() {
         Some(SERIALISATION_FAILURE | DEADLOCK | LOCK_TIMEOUT) => true,
-        // A deadlock on MySQL takes the savepoints with it, and the failed rollback to ours may
-        // be all that the caller's transaction reports. The name is the same in every language.
-        Some("42000") => mysql_number(error) == Some(1305) && error.message().contains(SAVEPOINT),
+        // These messages quote a name or a value, which is the same in every language.
+        Some("42000") => match mysql_number(error) {
+            // A deadlock on MySQL takes the savepoints with it, and the failed rollback to ours
+            // may be all that the caller's transaction reports.
+            Some(1305) => error.message().contains(SAVEPOINT),
+            Some(1231) => error.message().contains(ABORT_MARKER),
+            _ => false,
+        },
         // MySQL files these under its general state: "record has changed" and a lock timeout.
         Some("HY000") => matches!(mysql_number(error), Some(1020 | 1205)),
         // An SQLSTATE has five characters. SQLite's low byte is 5 for busy and 6 for locked.

@@ -6,7 +6,7 @@ use sea_orm::sea_query::{
 use sea_orm::{DbErr, Statement, Value};
 
 use super::Dialect;
-use super::codes::is_conflict;
+use super::codes::{ABORT_MARKER, is_conflict};
 use crate::sql::constant;
 
 impl Dialect {
@@ -34,14 +34,22 @@ impl Dialect {
     }
 
     /// Makes an UPDATE or a DELETE look its rows up by index. MariaDB costs a scan as if it had a
-    /// join buffer, which a write never gets, and only it runs what stands in the comment.
-    pub(in crate::sql) fn without_scans(self, mut statement: Statement) -> Statement {
-        const SETTINGS: &str =
-            "/*M! SET STATEMENT join_cache_level = 0, max_seeks_for_key = 1 FOR */ ";
-        if self == Self::MySql && !statement.sql.starts_with("INSERT") {
-            statement.sql.insert_str(0, SETTINGS);
+    /// join buffer, which a write never gets.
+    pub(in crate::sql) fn without_scans(self, statement: Statement) -> Statement {
+        if self != Self::MySql || statement.sql.starts_with("INSERT") {
+            return statement;
         }
-        statement
+        with_settings(statement, "join_cache_level = 0, max_seeks_for_key = 1")
+    }
+
+    /// Makes `statement` fail retryably, rather than commit by itself, if the transaction is over.
+    /// In one, it sets a variable to the value that it has; outside, to one that it cannot have.
+    pub(crate) fn only_in_transaction(self, statement: Statement) -> Statement {
+        if self != Self::MySql {
+            return statement;
+        }
+        let check = format!("sql_notes = IF(@@in_transaction, @@sql_notes, '{ABORT_MARKER}')");
+        with_settings(statement, &check)
     }
 
     /// Whether `error` says that the transaction was ended in favour of another, which goes on.
@@ -106,4 +114,15 @@ impl Dialect {
             Self::Sqlite => constant(0),
         }
     }
+}
+
+/// Runs `statement` under `settings` on MariaDB. MySQL sees a comment.
+fn with_settings(mut statement: Statement, settings: &str) -> Statement {
+    const START: &str = "/*M! SET STATEMENT ";
+    // Of two such clauses only the inner one counts, so they are merged.
+    statement.sql = match statement.sql.strip_prefix(START) {
+        Some(rest) => format!("{START}{settings}, {rest}"),
+        None => format!("{START}{settings} FOR */ {}", statement.sql),
+    };
+    statement
 }
