@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use sea_orm::{ConnectionTrait, DbErr, Value};
+use sea_orm::{ConnectionTrait, DbErr, Statement, Value};
 
 use super::{Tree, distinct, signed};
 use crate::layout::ScopeValues;
@@ -39,6 +39,16 @@ impl Reach {
 
     pub(crate) fn node(key: &Value) -> Self {
         Self::new([key.clone()], [])
+    }
+
+    /// Whether it is known, without a look at the nodes, to take the whole table's lock.
+    pub(super) fn spans_table(&self) -> bool {
+        match self {
+            Self::Scopes { nodes, scopes } => nodes.len() + scopes.len() > MOST_SUBJECTS,
+            Self::Drifted(nodes) => nodes.len() > MOST_SUBJECTS,
+            Self::Unread(_) => false,
+            Self::Table => true,
+        }
     }
 }
 
@@ -77,12 +87,10 @@ impl Tree<'_> {
         let unsure = owner == Owner::Caller && self.sql.dialect.tolerates_old_snapshots();
         if self.sql.scopes_lock_apart() {
             match reach {
-                Reach::Scopes { nodes, scopes } if nodes.len() + scopes.len() <= MOST_SUBJECTS => {
+                Reach::Scopes { nodes, scopes } if !reach.spans_table() => {
                     return self.lock_scopes(nodes, scopes, owner, unsure).await;
                 }
-                Reach::Drifted(nodes)
-                    if nodes.len() <= MOST_SUBJECTS && self.all_exist(nodes).await? =>
-                {
+                Reach::Drifted(nodes) if !reach.spans_table() && self.all_exist(nodes).await? => {
                     return self.lock_scopes(nodes, &[], owner, unsure).await;
                 }
                 Reach::Unread(scope) => self.lock_unread(scope, unsure).await?,
@@ -130,14 +138,22 @@ impl Tree<'_> {
             .await?;
         self.run(self.sql.lock_every_scope(unsure)).await?;
 
-        // That UPDATE passes over a lock row that is newer than the snapshot. An INSERT meets it.
-        if let Some(insert) = self.sql.insert_missing_locks()? {
-            self.run(insert).await?;
-            for scopes in named.chunks(MOST_SUBJECTS) {
-                let locks = self.survey(&[], scopes, false).await?.locks;
-                self.run(self.sql.lock_scopes(&Vec::from_iter(locks), false)?)
-                    .await?;
-            }
+        // That UPDATE passes over a lock row that is newer than the snapshot, or that another node
+        // of a cluster is inserting. An INSERT meets it.
+        self.create_locks(self.sql.missing_locks_of_nodes()).await?;
+        for scopes in named.chunks(MOST_SUBJECTS) {
+            self.create_locks(self.sql.missing_locks_of(scopes)).await?;
+        }
+        Ok(())
+    }
+
+    /// Takes the locks whose keys `missing` selects.
+    async fn create_locks(&self, missing: Statement) -> Result<(), DbErr> {
+        let rows = self.query(missing).await?;
+        let locks = rows.iter().map(|row| Ok((row.try_get_by_index(0)?, 0)));
+        let locks: Vec<(i64, i64)> = locks.collect::<Result<_, DbErr>>()?;
+        for locks in self.chunks(&locks, 2) {
+            self.run(self.sql.lock_scopes(locks, false)?).await?;
         }
         Ok(())
     }

@@ -172,7 +172,7 @@ impl<'a> Tree<'a> {
         let (ours, dialect) = (owner == Owner::UsAtStart, self.sql.dialect);
         if ours
             && self.sql.scopes_lock_apart()
-            && let Some(restart) = dialect.restart_without_gap_locks()
+            && let Some(restart) = dialect.restart_for_scopes(reach.spans_table())
         {
             self.db.execute_unprepared(restart).await?;
         }

@@ -123,25 +123,40 @@ impl Sql<'_> {
         self.build(self.of_table_lock(VERSION).lock_exclusive())
     }
 
-    /// Inserts the lock row of each scope that has nodes, where that fails an old snapshot.
-    pub(crate) fn insert_missing_locks(&self) -> Result<Option<Statement>, DbErr> {
-        let Some(keeps_snapshot) = self.dialect.keeps_a_blind_snapshot() else {
-            return Ok(None);
-        };
-        let locks = Query::select()
+    /// The locks that have no row yet, of the scopes that have nodes.
+    pub(crate) fn missing_locks_of_nodes(&self) -> Statement {
+        let scope = self.layout.scope.iter().map(|field| field.of_table(NODE));
+        let mut scopes = Query::select();
+        scopes
             .distinct()
-            .exprs([self.lock_key(NODE), constant(0)])
-            .from_as(self.layout.nodes(), NODE)
-            .and_where(keeps_snapshot)
-            .take();
-        let mut insert = Query::insert();
-        insert
-            .into_table(self.layout.locks())
-            .columns([SCOPE, VERSION])
-            .on_conflict(OnConflict::column(SCOPE).do_nothing().to_owned())
-            .select_from(locks)
-            .map_err(malformed)?;
-        Ok(Some(self.build(&insert)))
+            .exprs(scope)
+            .from_as(self.layout.nodes(), NODE);
+        self.missing_locks(scopes)
+    }
+
+    /// The locks of `scopes` that have no row yet.
+    pub(crate) fn missing_locks_of(&self, scopes: &[ScopeValues]) -> Statement {
+        self.missing_locks(self.subjects(&[], scopes))
+    }
+
+    /// It selects none where the whole table's lock alone keeps a scope's first writer in view.
+    fn missing_locks(&self, scopes: SelectStatement) -> Statement {
+        self.build(
+            self.beside_locks(scopes)
+                .distinct()
+                .expr(self.lock_key(ROWS))
+                .and_where(col(LOCK, SCOPE).is_null())
+                .and_where_option(self.dialect.may_overlook_first_writers()),
+        )
+    }
+
+    /// An empty SELECT from `subjects` as `ROWS`, each with its lock's row, if any, as `LOCK`.
+    fn beside_locks(&self, subjects: SelectStatement) -> SelectStatement {
+        let on = col(LOCK, SCOPE).eq(self.lock_key(ROWS));
+        Query::select()
+            .from(derived(subjects, ROWS))
+            .join_as(JoinType::LeftJoin, self.layout.locks(), LOCK, on)
+            .take()
     }
 
     /// Shares the whole table's lock, and selects the key of the lock of `scope`. It reads nothing
@@ -197,7 +212,6 @@ impl Sql<'_> {
     /// node's key or NULL, the lock's key, its version, and 1 if the snapshot is known to be old.
     pub(crate) fn survey_locks(&self, nodes: &[Value], scopes: &[ScopeValues]) -> Statement {
         let layout = self.layout;
-        let lock_key = self.lock_key(ROWS);
         let seen = subquery(self.of_table_lock(VERSION));
         let present = subquery(self.of_table_lock(VERSION).lock_shared().take());
         let table_holder = subquery(self.of_table_lock(STALE_HOLDER));
@@ -207,18 +221,11 @@ impl Sql<'_> {
             .or(self.dialect.connection_id().is_in(holders));
         let stale = Expr::case(stale, constant(1)).finally(constant(0));
         self.build(
-            Query::select()
+            self.beside_locks(self.subjects(nodes, scopes))
                 .expr(layout.key.select_as(col(ROWS, KEY)))
-                .expr(lock_key.clone())
+                .expr(self.lock_key(ROWS))
                 .expr(col(LOCK, VERSION))
-                .expr(self.dialect.bigint(stale.into()))
-                .from(derived(self.subjects(nodes, scopes), ROWS))
-                .join_as(
-                    JoinType::LeftJoin,
-                    layout.locks(),
-                    LOCK,
-                    col(LOCK, SCOPE).eq(lock_key),
-                ),
+                .expr(self.dialect.bigint(stale.into())),
         )
     }
 

@@ -5,6 +5,7 @@
 
 mod aborts;
 mod bystanders;
+mod cluster;
 mod crowd;
 mod interruptions;
 mod limits;

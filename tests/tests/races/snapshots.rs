@@ -1,7 +1,7 @@
 //! A writer whose snapshot is older than the lock gets the right result or a retryable error.
 
 use closure_tree::prelude::*;
-use closure_tree_tests::{Fixture, refusal};
+use closure_tree_tests::{Fixture, Sample, refusal};
 use fastrand::Rng;
 use sea_orm::{
     ActiveModelTrait, DatabaseTransaction, DbBackend, DbErr, IsolationLevel, Set, TransactionTrait,
@@ -157,6 +157,20 @@ async fn the_whole_tables_lock_notices_the_first_write_to_a_scope() {
         refusal(b.add_child(&a, &txn).await),
         TreeError::Cycle { .. }
     ));
+}
+
+#[tokio::test]
+async fn a_batch_that_locks_the_whole_table_notices_the_first_node_of_a_scope() {
+    use tenants::Entity;
+    let (tree, txn) = unlocked_scope().await;
+    let root = |tenant: i32| Entity::with(Entity::fresh("x", None), "tenant", tenant);
+    root(7).insert(tree.db()).await.unwrap();
+    match Entity::insert_nodes((0..2_500).map(root), &txn).await {
+        Ok(_) => txn.commit().await.unwrap(),
+        Err(error) => return assert!(error.is_retryable(), "{error}"),
+    }
+    assert_eq!(tree.db().get_database_backend(), DbBackend::MySql);
+    tree.shape().await;
 }
 
 #[tokio::test]

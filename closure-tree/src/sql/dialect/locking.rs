@@ -21,9 +21,9 @@ impl Dialect {
         self == Self::MySql
     }
 
-    /// Holds in a transaction whose UPDATE cannot see the rows inserted since its first statement.
-    /// `None` where there is no such transaction.
-    pub(in crate::sql) fn keeps_a_blind_snapshot(self) -> Option<Expr> {
+    /// Holds where a scope's first write may pass the holder of the whole table's lock unnoticed:
+    /// on PostgreSQL, behind a snapshot. `None` for always: on Galera it may come from another node.
+    pub(in crate::sql) fn may_overlook_first_writers(self) -> Option<Expr> {
         (self == Self::Postgres)
             .then(|| Expr::cust("current_setting('transaction_isolation') <> 'read committed'"))
     }
@@ -57,11 +57,15 @@ impl Dialect {
         self.has_row_locks() && is_conflict(error)
     }
 
-    /// Restarts a transaction that has done nothing yet at READ COMMITTED, where the default level
-    /// locks gaps between rows, and with them the rows of other scopes.
-    pub(crate) fn restart_without_gap_locks(self) -> Option<&'static str> {
-        (self == Self::MySql)
-            .then_some("COMMIT; SET TRANSACTION ISOLATION LEVEL READ COMMITTED; BEGIN")
+    /// Restarts a transaction that has done nothing yet, where the level decides whether it locks
+    /// the gaps between rows. A write to some scopes must not, or it would hold up others. A write
+    /// to all must, so that a scope's first write on another node of Galera aborts it.
+    pub(crate) fn restart_for_scopes(self, all: bool) -> Option<&'static str> {
+        match self {
+            Self::MySql if all => self.restart_with_one_snapshot(),
+            Self::MySql => Some("COMMIT; SET TRANSACTION ISOLATION LEVEL READ COMMITTED; BEGIN"),
+            Self::Postgres | Self::Sqlite => None,
+        }
     }
 
     /// Makes a transaction that has done nothing yet read from one snapshot throughout.

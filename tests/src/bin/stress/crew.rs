@@ -2,13 +2,17 @@
 
 use std::cell::RefCell;
 use std::process::Stdio;
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use futures_util::future::try_join_all;
+use sea_orm::DatabaseConnection;
 use tokio::io::{AsyncBufReadExt, BufReader, Lines};
 use tokio::process::{Child, ChildStdout, Command};
 
 use crate::ledger::{Event, Ledger};
+use crate::server::Server;
+use crate::tables;
 use crate::writer::Job;
 
 /// All the writers of one scenario.
@@ -41,6 +45,7 @@ impl Crew {
                 child,
                 lines,
                 ledger: &self.ledger,
+                failure: None,
             })
         };
         (0..).zip(urls).map(start).collect()
@@ -52,12 +57,20 @@ impl Crew {
         try_join_all(processes.into_iter().map(Process::finish)).await?;
         self.ledger.borrow().expect_only_refusals()
     }
+
+    /// Fails unless the trees in `db` are sound, and hold what the writers were told.
+    pub(crate) async fn audit(&self, db: &DatabaseConnection) -> Result<()> {
+        let stored = tables::inspect(db).await?;
+        self.ledger.borrow().audit(stored)
+    }
 }
 
 pub(crate) struct Process<'a> {
     child: Child,
     lines: Lines<BufReader<ChildStdout>>,
     ledger: &'a RefCell<Ledger>,
+    /// The error that last stopped one of its writers.
+    failure: Option<String>,
 }
 
 impl Process<'_> {
@@ -68,6 +81,9 @@ impl Process<'_> {
         };
         let (writer, event) = serde_json::from_str(&line)?;
         let acknowledged = matches!(event, Event::Acknowledged);
+        if let Event::Failed(error) = &event {
+            self.failure = Some(error.clone());
+        }
         self.ledger.borrow_mut().record(writer, event);
         Ok(Some(acknowledged))
     }
@@ -80,10 +96,19 @@ impl Process<'_> {
         Ok(())
     }
 
+    /// Fails unless each of its writers makes all its writes.
     pub(crate) async fn finish(mut self) -> Result<()> {
         while self.listen().await?.is_some() {}
+        ensure!(self.failure.is_none(), "{:?}", self.failure);
         ensure!(self.child.wait().await?.success(), "a writer failed");
         Ok(())
+    }
+
+    /// Kills `server`, and then this process, once it has had time to report the last answers.
+    pub(crate) async fn crash_with(self, server: &mut Server) -> Result<()> {
+        server.kill()?;
+        tokio::time::sleep(Duration::from_millis(300)).await;
+        self.kill().await
     }
 
     /// Sends SIGKILL, and records what the process had said by then.

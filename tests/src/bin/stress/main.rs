@@ -4,6 +4,7 @@
 //! line of figures for each scenario. It fails if a tree is damaged or a write is lost.
 
 mod crew;
+mod galera;
 mod ledger;
 mod mariadb;
 mod postgres;

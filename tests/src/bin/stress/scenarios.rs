@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use futures_util::future::try_join_all;
 use sea_orm::{ConnectionTrait, DatabaseConnection, DbBackend, Statement};
 use tokio::time::sleep;
 
-use crate::crew::{Crew, Process};
+use crate::crew::Crew;
 use crate::server::{Home, Server};
-use crate::{mariadb, postgres, tables};
+use crate::{galera, mariadb, postgres, tables};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(crate) enum Scenario {
@@ -37,7 +37,7 @@ impl Scenario {
         let mut server = match self {
             Self::SqliteWriters | Self::SqliteKills => None,
             Self::MariadbWriters | Self::MariadbKills => Some(mariadb::single().await?),
-            Self::Galera => return galera(&crew, scale(3_000)).await,
+            Self::Galera => return galera::run(&crew, scale(3_000)).await,
             _ => Some(postgres::primary().await?),
         };
         let file = format!("sqlite://{}?mode=rwc", folder.path("stress.db"));
@@ -64,14 +64,9 @@ impl Scenario {
             }
             _ => crew.write(&url, scale(20_000)).await?,
         }
-        audit(&crew, &tables::connect(&url).await?).await?;
+        crew.audit(&tables::connect(&url).await?).await?;
         Ok(format!("{}{notes}", crew.ledger.borrow()))
     }
-}
-
-async fn audit(crew: &Crew, db: &DatabaseConnection) -> Result<()> {
-    let stored = tables::inspect(db).await?;
-    crew.ledger.borrow().audit(stored)
 }
 
 /// Kills writers, four abreast, each at a moment of its own. Only a kill that cuts a write off counts.
@@ -93,19 +88,12 @@ async fn kill_server(crew: &Crew, server: &mut Server, kills: u32) -> Result<()>
     for _ in 0..kills {
         for mut process in crew.start(&[&server.url], 8, u32::MAX)? {
             process.wait_for(fastrand::u32(50..150)).await?;
-            crash(server, process).await?;
+            process.crash_with(server).await?;
         }
         server.restart().await?;
-        audit(crew, &tables::connect(&server.url).await?).await?;
+        crew.audit(&tables::connect(&server.url).await?).await?;
     }
     Ok(())
-}
-
-/// Kills `server`, and then its writers, once they have had time to report its last answers.
-async fn crash(server: &mut Server, writers: Process<'_>) -> Result<()> {
-    server.kill()?;
-    sleep(Duration::from_millis(300)).await;
-    writers.kill().await
 }
 
 /// Returns how many snapshots of the replica were judged while the primary was being written.
@@ -131,7 +119,7 @@ async fn read_replica(crew: &Crew, primary: &Server, writes: u32) -> Result<u32>
     while log_position(&copy, "pg_last_wal_replay_lsn()").await? < end {
         sleep(Duration::from_millis(50)).await;
     }
-    audit(crew, &copy).await.map(|()| snapshots)
+    crew.audit(&copy).await.map(|()| snapshots)
 }
 
 async fn log_position(db: &DatabaseConnection, function: &str) -> Result<Option<i64>> {
@@ -140,41 +128,4 @@ async fn log_position(db: &DatabaseConnection, function: &str) -> Result<Option<
         .query_one_raw(Statement::from_string(DbBackend::Postgres, sql))
         .await?;
     Ok(row.map(|row| row.try_get_by_index(0)).transpose()?)
-}
-
-/// Each node has a writer in each forest.
-async fn galera(crew: &Crew, writes: u32) -> Result<String> {
-    let mut nodes = mariadb::galera().await?;
-    tables::create(&nodes[0].url).await?;
-    for node in &nodes {
-        audit(crew, &mariadb::synchronous(node).await?).await?;
-    }
-
-    let urls = nodes.each_ref().map(|node| node.url.clone());
-    let mut processes = crew.start(&urls.each_ref().map(String::as_str), 4, writes.div_ceil(10))?;
-    let mut doomed = processes.pop().context("a process for each node")?;
-    let [survivors @ .., victim] = &mut nodes;
-    let kill = async {
-        doomed.wait_for(writes / 5).await?;
-        crash(victim, doomed).await?;
-        Ok(crew.ledger.borrow().acknowledged)
-    };
-    let (before, _) = tokio::try_join!(
-        kill,
-        try_join_all(processes.into_iter().map(Process::finish))
-    )?;
-    // The others may have been nearly done, so fresh writers show that the cluster goes on.
-    let fresh = crew.start(&[&urls[0], &urls[1]], 4, writes.div_ceil(40))?;
-    try_join_all(fresh.into_iter().map(Process::finish)).await?;
-    let after = crew.ledger.borrow().acknowledged - before;
-    ensure!(after >= writes / 5, "only {after} writes followed the kill");
-
-    let mut copies = Vec::new();
-    for node in survivors {
-        copies.push(tables::inspect(&mariadb::synchronous(node).await?).await?);
-    }
-    ensure!(copies[0] == copies[1], "the nodes differ");
-    let ledger = crew.ledger.borrow();
-    ledger.audit(copies.remove(0))?;
-    Ok(format!("{ledger}, {after} acknowledged after the kill"))
 }
