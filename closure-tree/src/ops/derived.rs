@@ -106,7 +106,7 @@ impl Tree<'_> {
         if self.writes_links() {
             self.delete_spans(&self.narrow(&relink.cut).await?).await?;
             let graft = self.narrow(&relink.graft).await?;
-            for chunk in self.chunks(&graft, Span::PARAMETERS) {
+            for chunk in self.lists(&graft, Span::PARAMETERS) {
                 self.run(self.sql.insert_spans(chunk)?).await?;
             }
         }

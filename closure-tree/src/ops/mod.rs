@@ -93,7 +93,12 @@ impl<'a> Tree<'a> {
         items.chunks(self.sql.dialect.rows_per_statement(width))
     }
 
-    /// Runs `statement` on as few parts of `items` as the parameter limit allows.
+    /// As [`Self::chunks`], for a statement that lists its items as a table.
+    fn lists<'i, T>(&self, items: &'i [T], width: usize) -> std::slice::Chunks<'i, T> {
+        items.chunks(self.sql.dialect.rows_per_list(width))
+    }
+
+    /// Runs `statement` on each of the [`lists`](Self::lists) of `items`.
     async fn run_chunked<T: Sync>(
         &self,
         items: &[T],
@@ -101,7 +106,7 @@ impl<'a> Tree<'a> {
         statement: impl Fn(&[T]) -> Statement + Send,
     ) -> Result<u64, DbErr> {
         let mut written = 0;
-        for chunk in self.chunks(items, width) {
+        for chunk in self.lists(items, width) {
             let statement = statement(chunk);
             written += self.run(statement).await?;
         }

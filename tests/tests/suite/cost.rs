@@ -3,7 +3,9 @@
 use closure_tree::Branch;
 use closure_tree::prelude::*;
 use closure_tree_tests::{Fixture, Sample, StatementLog};
-use sea_orm::{ConnectionTrait, DatabaseConnection, DbErr, IntoActiveModel, Set};
+use sea_orm::{
+    ConnectionTrait, DatabaseConnection, DbBackend, DbErr, IntoActiveModel, Set, Statement,
+};
 
 use crate::entities::{full, ordered, plain};
 
@@ -113,6 +115,26 @@ async fn a_batch_costs_the_same_for_2_nodes_and_for_200() {
     }
     assert_eq!(costs[0], costs[1]);
     assert!(costs[0][1] <= 6 && costs[0][2] == 1, "{costs:?}");
+}
+
+/// In brackets, the 30,000 rows that fit in a statement would take MySQL over 10 GB.
+#[tokio::test]
+async fn mysql_gets_a_long_list_in_parts_and_without_brackets() {
+    use ordered::Entity;
+    let t = Fixture::<Entity>::new("a").await;
+    let (a, (db, log)) = (t.node("a").await, t.test_db.logged().await);
+    let rows = (0..5_000).map(|_| Entity::fresh("x", Some(a.id)));
+    let mut keys = Entity::insert_nodes(rows, t.db()).await.unwrap();
+    keys.reverse();
+    a.reorder_children(keys.clone(), &db).await.unwrap();
+    let children = a.children().all(t.db()).await.unwrap();
+    assert!(children.iter().map(|child| child.id).eq(keys));
+
+    if db.get_database_backend() == DbBackend::MySql {
+        let branches = |statement: Statement| statement.sql.matches("UNION ALL SELECT ?").count();
+        let lists = log.take().into_iter().map(branches);
+        assert_eq!(Vec::from_iter(lists.filter(|rows| *rows > 0)), [4_096, 904]);
+    }
 }
 
 #[tokio::test]

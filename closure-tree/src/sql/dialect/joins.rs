@@ -4,8 +4,7 @@
 //! would lock the rows of other scopes, and MariaDB 10 runs `IN (SELECT …)` in a write that way.
 
 use sea_orm::sea_query::{
-    Condition, DynIden, Expr, ExprTrait, JoinType, Query, SelectStatement, TableRef, UnionType,
-    ValueTuple,
+    Condition, DynIden, Expr, ExprTrait, JoinType, Query, SelectStatement, TableRef, ValueTuple,
 };
 use sea_orm::{Statement, Value};
 
@@ -14,7 +13,18 @@ use crate::layout::Layout;
 use crate::sql::{NODE, ROWS, col, constant, derived, never};
 
 impl Dialect {
-    /// Selects `rows`, whose first `keys` columns hold keys, and the others integers.
+    /// How many rows of `width` parameters to list as a table. MySQL holds 10 kB for each, for as
+    /// long as the statement stays prepared.
+    pub(crate) fn rows_per_list(self, width: usize) -> usize {
+        let most = self.rows_per_statement(width);
+        match self {
+            Self::MySql => most.min(4_096),
+            Self::Postgres | Self::Sqlite => most,
+        }
+    }
+
+    /// Selects `rows`, whose first `keys` columns hold keys, and the others integers. The result
+    /// may be a union, so it takes no further clause but a LIMIT.
     pub(in crate::sql) fn rows(
         self,
         layout: &Layout,
@@ -35,10 +45,11 @@ impl Dialect {
                 // A CASE without an ELSE keeps the column nullable, whatever was bound at first.
                 select.expr_as(Expr::case(never(), model), *name);
             }
-            select.from_as(layout.nodes(), NODE).and_where(never());
-            for row in rows {
-                select.union(UnionType::All, Query::select().exprs(row).take());
-            }
+            // sea-query would put each branch in brackets, for which MySQL needs quadratic memory.
+            let branch = format!(" UNION ALL SELECT {}", vec!["?"; columns.len()].join(", "));
+            let tail = format!("1 = 0{}", branch.repeat(rows.len()));
+            let tail = Expr::cust_with_values(tail, rows.into_iter().flatten());
+            select.from_as(layout.nodes(), NODE).and_where(tail);
         } else {
             for (index, name) in columns.iter().enumerate() {
                 let cell = Expr::col(format!("column{}", index + 1));
