@@ -97,6 +97,12 @@ impl Drop for TestDb {
     }
 }
 
+/// Whether `db` is MariaDB, which has the same driver as MySQL.
+pub async fn is_mariadb(db: &impl ConnectionTrait) -> bool {
+    let probe = Statement::from_string(db.get_database_backend(), "SELECT 1 /*M! WHERE 0 */");
+    db.query_one_raw(probe).await.expect("an answer").is_none()
+}
+
 /// The statements that a pool from [`TestDb::logged`] has run.
 #[derive(Clone, Default)]
 pub struct StatementLog(Arc<Mutex<Vec<Statement>>>);

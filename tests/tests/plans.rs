@@ -4,7 +4,7 @@
 
 use closure_tree::Named;
 use closure_tree::prelude::*;
-use closure_tree_tests::{Meter, Sample, Shape, TestDb, create_table, sample};
+use closure_tree_tests::{Meter, Sample, Shape, TestDb, create_table, is_mariadb, sample};
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, ConnectionTrait, DatabaseTransaction, DbBackend, DbErr,
     QueryFilter, QuerySelect, Select,
@@ -31,7 +31,7 @@ const POSTGRES_NEEDS_STATISTICS: [&str; 8] = [
 ];
 
 /// For some seconds after a load InnoDB has the statistics of an empty table, and may scan for these.
-const MYSQL_NEEDS_STATISTICS: [&str; 6] = [
+const INNODB_NEEDS_STATISTICS: [&str; 6] = [
     "leaves",
     "without_subtrees",
     "preordered",
@@ -39,6 +39,9 @@ const MYSQL_NEEDS_STATISTICS: [&str; 6] = [
     "find_by_path",
     "load_siblings",
 ];
+
+/// MySQL may for this one too, and MariaDB may not.
+const MYSQL_NEEDS_STATISTICS: [&str; 1] = ["next_in_preorder"];
 
 trait Subject: Sample<Key = i32> + Named {}
 
@@ -105,9 +108,12 @@ async fn check_every_call<E: Subject>() {
         let mut audit = Audit {
             meter: Meter::new(&test_db).await,
             excused: match (db.get_database_backend(), statistics) {
-                (DbBackend::Postgres, false) => &POSTGRES_NEEDS_STATISTICS,
-                (DbBackend::MySql, false) => &MYSQL_NEEDS_STATISTICS,
-                _ => &[],
+                (DbBackend::Postgres, false) => POSTGRES_NEEDS_STATISTICS.into(),
+                (DbBackend::MySql, false) if is_mariadb(db).await => INNODB_NEEDS_STATISTICS.into(),
+                (DbBackend::MySql, false) => {
+                    [&INNODB_NEEDS_STATISTICS[..], &MYSQL_NEEDS_STATISTICS].concat()
+                }
+                _ => Vec::new(),
             },
             excesses: Vec::new(),
         };
@@ -169,7 +175,7 @@ fn subjects(shape: &Shape) -> (i32, i32) {
 
 struct Audit {
     meter: Meter,
-    excused: &'static [&'static str],
+    excused: Vec<&'static str>,
     excesses: Vec<(&'static str, i64)>,
 }
 

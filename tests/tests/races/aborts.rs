@@ -3,7 +3,7 @@
 use async_trait::async_trait;
 use closure_tree::prelude::*;
 use closure_tree::{Hooks, Retry};
-use closure_tree_tests::{Fixture, Sample, sample};
+use closure_tree_tests::{Fixture, Sample, is_mariadb, sample};
 use sea_orm::{ConnectionTrait, DbBackend, DbErr, Statement, TransactionTrait};
 
 use crate::subjects::ordered;
@@ -62,7 +62,7 @@ impl Hooks for careless::ActiveModel {
 async fn after_a_silent_abort_the_next_statement_fails_retryably_and_changes_nothing() {
     let forest = "a(early(x),renames(y)),b";
     let tree = Fixture::<careless::Entity>::new(forest).await;
-    if tree.db().get_database_backend() != DbBackend::MySql {
+    if !is_mariadb(tree.db()).await {
         return;
     }
     let b = tree.node("b").await;

@@ -1,16 +1,17 @@
-//! A chain past the 1,000 steps at which MariaDB cuts a recursive query short.
+//! A chain as deep as the default limit, far past the 1,000 steps at which MariaDB cuts a recursive
+//! query short.
 
 use closure_tree::Branch;
 use closure_tree::prelude::*;
-use closure_tree_tests::{Fixture, Sample};
+use closure_tree_tests::{Fixture, Sample, refusal};
 use sea_orm::{EntityTrait, PaginatorTrait};
 
 use crate::entities::plain::{Entity, hierarchy};
 
 #[tokio::test]
-#[ignore = "writes half a million links"]
+#[ignore = "writes two million links"]
 async fn upkeep_paths_and_preorder_reach_the_end_of_a_deep_chain() {
-    const NODES: usize = 1_050;
+    const NODES: usize = 2_049;
     let t = Fixture::<Entity>::new("").await;
     let db = t.db();
     let names: Vec<String> = (0..NODES).map(|depth| format!("n{depth}")).collect();
@@ -30,7 +31,10 @@ async fn upkeep_paths_and_preorder_reach_the_end_of_a_deep_chain() {
         names.join(",")
     );
 
-    let lose_far_links = "DELETE FROM {links} WHERE generations >= 1040";
+    let too_deep = Entity::fresh("x", Some(keys[NODES - 1])).insert(db).await;
+    assert!(matches!(refusal(too_deep), TreeError::TooDeep { .. }));
+
+    let lose_far_links = "DELETE FROM {links} WHERE generations >= 2039";
     t.raw(lose_far_links).await;
     assert_eq!(Entity::verify(db).await.unwrap().missing_links.count, 55);
     Entity::rebuild(db).await.unwrap();
@@ -39,7 +43,7 @@ async fn upkeep_paths_and_preorder_reach_the_end_of_a_deep_chain() {
         NODES * (NODES + 1) / 2
     );
     t.raw(lose_far_links).await;
-    Entity::sync([keys[1_040]], db).await.unwrap();
+    Entity::sync([keys[2_039]], db).await.unwrap();
     assert_eq!(bottom.path(db).await.unwrap(), names);
 
     top.delete_with(Dependent::DeleteAll, db).await.unwrap();

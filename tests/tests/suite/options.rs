@@ -14,7 +14,11 @@ sample!(unlocked, "unlocked", lock = false);
 #[tokio::test]
 async fn order_by_puts_nulls_last_and_every_sibling_read_follows_it() {
     let t = Fixture::<ranked::Entity>::new("R(n2,b(y,x),a,top,n1)").await;
-    t.raw("UPDATE {table} SET rank = CASE name WHEN 'top' THEN 9 ELSE -1 END WHERE name IN ('a', 'b', 'top')").await;
+    for (name, rank) in [("top", 9), ("a", -1), ("b", -1)] {
+        let mut node = t.node(name).await.into_active_model();
+        node.rank = Set(Some(rank));
+        node.update(t.db()).await.unwrap();
+    }
     let r = t.node("R").await;
     let order = ["top", "a", "b", "n1", "n2"];
     assert_eq!(t.read(r.children()).await, order.join(","));

@@ -1,9 +1,9 @@
 //! A walk that meets a limit of the database returns every row or an error.
 
 use closure_tree::recursive::Walk;
-use closure_tree_tests::TestDb;
+use closure_tree_tests::{TestDb, is_mariadb};
 use sea_orm::entity::prelude::*;
-use sea_orm::{DbBackend, Order, Statement};
+use sea_orm::{DbBackend, Order};
 
 use super::fixtures::node::{Column, Model};
 use super::fixtures::{Options, child, from_roots, graph};
@@ -26,12 +26,7 @@ fn chain(length: i32) -> impl Iterator<Item = Model> {
 /// One connection, which has these session variables if the server is MariaDB, and whether it is.
 async fn session(db: &TestDb, variables: &str) -> (DatabaseConnection, bool) {
     let pool = db.connect(1).await;
-    if pool.get_database_backend() != DbBackend::MySql {
-        return (pool, false);
-    }
-    let version = Statement::from_string(DbBackend::MySql, "SELECT VERSION()");
-    let row = pool.query_one_raw(version).await.unwrap().unwrap();
-    let is_mariadb = row.try_get_by_index::<String>(0).unwrap().contains("Maria");
+    let is_mariadb = is_mariadb(&pool).await;
     if is_mariadb {
         let set = format!("SET SESSION {variables}");
         pool.execute_unprepared(&set).await.unwrap();
