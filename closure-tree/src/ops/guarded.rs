@@ -1,13 +1,13 @@
 //! A transaction that does not go on as if nothing had happened once the server has ended it.
 //!
 //! The server does not always say so. Galera drops the error when it aborts a transaction while a
-//! statement is being prepared, and a hook may drop one too. On MySQL later statements then commit
-//! one by one, without the lock, and there and on PostgreSQL the COMMIT succeeds.
+//! statement is being prepared, and a hook may drop one too. On MySQL and SQLite later statements
+//! would then commit one by one, without the lock, and on the servers the COMMIT would succeed.
 
 use std::fmt::{Debug, Display};
 use std::future::Future;
 use std::pin::Pin;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use async_trait::async_trait;
 use sea_orm::{
@@ -19,12 +19,15 @@ use super::Pending;
 use super::transaction::{Transaction, conclude, is};
 use crate::sql::Dialect;
 
-/// Fails in a transaction that is over, or that can only be rolled back.
-const PROBE: &str = "SAVEPOINT still_open; RELEASE SAVEPOINT still_open";
-
-/// Fails if a COMMIT of `txn` would succeed and store nothing.
+/// Fails if `txn` is over, or can only be rolled back.
 pub(crate) async fn confirm_open(txn: &impl ConnectionTrait) -> Result<(), DbErr> {
-    txn.execute_unprepared(PROBE).await.map(drop)
+    let probe = Dialect::try_from(txn.get_database_backend())?.probe();
+    if let Some(sql) = probe.unless_this_fails
+        && txn.execute_unprepared(sql).await.is_err()
+    {
+        return Ok(());
+    }
+    txn.execute_unprepared(probe.fails).await.map(drop)
 }
 
 /// The connection of a write and of its hooks.
@@ -32,8 +35,8 @@ pub(crate) struct Guarded<T> {
     txn: T,
     /// `None` where `T` may be no transaction at all, as a `Passthrough` is none.
     dialect: Option<Dialect>,
-    /// Statements that were not seen to succeed, and savepoints, whose statements are not seen.
-    doubts: AtomicUsize,
+    /// The last use may have ended the transaction: it was not a statement that was seen to succeed.
+    in_doubt: AtomicBool,
 }
 
 impl<T: Transaction> Guarded<T> {
@@ -41,39 +44,38 @@ impl<T: Transaction> Guarded<T> {
         Self {
             txn,
             dialect: is::<T, DatabaseTransaction>().then_some(dialect),
-            doubts: AtomicUsize::new(0),
+            in_doubt: AtomicBool::new(false),
         }
     }
 
     /// Commits if `outcome` is good and the transaction has lived to see it, and rolls back otherwise.
     pub(super) async fn conclude<R>(self, outcome: Result<R, DbErr>) -> Result<R, DbErr> {
-        let doubtful = self.dialect.is_some() && self.doubts.into_inner() > 0;
         let outcome = match outcome {
-            Ok(value) if doubtful => confirm_open(&self.txn).await.map(|()| value),
-            settled => settled,
+            Ok(value) => self.lend().await.map(|_| value),
+            failed => failed,
         };
         conclude(self.txn, outcome).await
     }
 
-    fn guard(&self, statement: Statement) -> Statement {
-        match self.dialect {
+    /// The transaction if it is still open, for a use that leaves it in doubt.
+    async fn lend(&self) -> Result<&T, DbErr> {
+        if self.in_doubt.swap(true, Ordering::Relaxed) && self.dialect.is_some() {
+            confirm_open(&self.txn).await?;
+        }
+        Ok(&self.txn)
+    }
+
+    async fn send<R>(
+        &self,
+        statement: Statement,
+        send: for<'t> fn(&'t T, Statement) -> Pending<'t, R>,
+    ) -> Result<R, DbErr> {
+        let statement = match self.dialect {
             Some(dialect) => dialect.only_in_transaction(statement),
             None => statement,
-        }
-    }
-
-    /// The transaction, for something that may end it unseen.
-    fn unwatched(&self) -> &T {
-        self.doubts.fetch_add(1, Ordering::Relaxed);
-        &self.txn
-    }
-
-    async fn watched<'a, R>(
-        &'a self,
-        send: impl FnOnce(&'a T) -> Pending<'a, R>,
-    ) -> Result<R, DbErr> {
-        let answer = send(self.unwatched()).await?;
-        self.doubts.fetch_sub(1, Ordering::Relaxed);
+        };
+        let answer = send(self.lend().await?, statement).await?;
+        self.in_doubt.store(false, Ordering::Relaxed);
         Ok(answer)
     }
 }
@@ -89,22 +91,21 @@ impl<T: Transaction> ConnectionTrait for Guarded<T> {
     }
 
     async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
-        let statement = self.guard(statement);
-        self.watched(|txn| txn.execute_raw(statement)).await
+        self.send(statement, |txn, sql| txn.execute_raw(sql)).await
     }
 
     async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
-        self.unwatched().execute_unprepared(sql).await
+        self.lend().await?.execute_unprepared(sql).await
     }
 
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
-        let statement = self.guard(statement);
-        self.watched(|txn| txn.query_one_raw(statement)).await
+        self.send(statement, |txn, sql| txn.query_one_raw(sql))
+            .await
     }
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
-        let statement = self.guard(statement);
-        self.watched(|txn| txn.query_all_raw(statement)).await
+        self.send(statement, |txn, sql| txn.query_all_raw(sql))
+            .await
     }
 }
 
@@ -114,7 +115,7 @@ impl<T: Transaction> TransactionTrait for Guarded<T> {
     type Transaction = T::Transaction;
 
     async fn begin(&self) -> Result<Self::Transaction, DbErr> {
-        self.unwatched().begin().await
+        self.lend().await?.begin().await
     }
 
     async fn begin_with_config(
@@ -122,14 +123,14 @@ impl<T: Transaction> TransactionTrait for Guarded<T> {
         level: Option<IsolationLevel>,
         mode: Option<AccessMode>,
     ) -> Result<Self::Transaction, DbErr> {
-        self.unwatched().begin_with_config(level, mode).await
+        self.lend().await?.begin_with_config(level, mode).await
     }
 
     async fn begin_with_options(
         &self,
         options: TransactionOptions,
     ) -> Result<Self::Transaction, DbErr> {
-        self.unwatched().begin_with_options(options).await
+        self.lend().await?.begin_with_options(options).await
     }
 
     async fn transaction<F, R, E>(&self, callback: F) -> Result<R, TransactionError<E>>
@@ -138,7 +139,7 @@ impl<T: Transaction> TransactionTrait for Guarded<T> {
         R: Send,
         E: Display + Debug + Send,
     {
-        self.unwatched().transaction(callback).await
+        self.lend().await?.transaction(callback).await
     }
 
     async fn transaction_with_config<F, R, E>(
@@ -152,7 +153,7 @@ impl<T: Transaction> TransactionTrait for Guarded<T> {
         R: Send,
         E: Display + Debug + Send,
     {
-        let txn = self.unwatched();
+        let txn = self.lend().await?;
         txn.transaction_with_config(callback, level, mode).await
     }
 }

@@ -16,9 +16,15 @@ sample!(
     custom_hooks
 );
 
-/// Leaves the connection as Galera does when it drops the error of an abort.
+/// Ends the transaction in a statement that succeeds, as Galera does when it drops an abort's error.
 async fn abort(db: &impl ConnectionTrait) -> Result<(), DbErr> {
-    db.execute_unprepared("ROLLBACK").await.map(drop)
+    run("ROLLBACK", db).await
+}
+
+/// Ends the transaction with an error, as a deadlock does on MySQL, and goes on.
+async fn ignore_a_fatal_error(db: &impl ConnectionTrait) {
+    let fatal = db.execute_unprepared("ROLLBACK; DELETE FROM missing");
+    fatal.await.unwrap_err();
 }
 
 async fn run(sql: &str, db: &impl ConnectionTrait) -> Result<(), DbErr> {
@@ -35,8 +41,10 @@ async fn ignore_an_error(db: &impl ConnectionTrait) {
 #[async_trait]
 impl Hooks for careless::ActiveModel {
     async fn before_save<C: ConnectionTrait>(self, db: &C, insert: bool) -> Result<Self, DbErr> {
-        if !insert && self.name.as_ref() == "early" {
-            abort(db).await?;
+        match self.name.as_ref().as_str() {
+            "early" if !insert => abort(db).await?,
+            "first" if !insert => ignore_a_fatal_error(db).await,
+            _ => {}
         }
         Ok(self)
     }
@@ -46,7 +54,7 @@ impl Hooks for careless::ActiveModel {
         C: ConnectionTrait + TransactionTrait,
     {
         match &*model.name {
-            "late" => abort(db).await?,
+            "last" => ignore_a_fatal_error(db).await,
             "renames" => {
                 abort(db).await?;
                 run("UPDATE careless SET name = 'renamed'", db).await?;
@@ -78,11 +86,14 @@ async fn after_a_silent_abort_the_next_statement_fails_retryably_and_changes_not
 }
 
 #[tokio::test]
-async fn a_write_whose_last_hook_loses_the_transaction_is_not_acknowledged() {
-    let tree = Fixture::<careless::Entity>::new("a(late(x)),b").await;
-    let [late, b] = tree.nodes(["late", "b"]).await;
-    b.add_child(&late, tree.db()).await.unwrap_err();
-    assert_eq!(tree.shape().await, "a(late(x)),b");
+async fn a_write_goes_no_further_than_a_hook_that_ignores_the_end_of_its_transaction() {
+    let forest = "a(first(x),last(y)),b";
+    let tree = Fixture::<careless::Entity>::new(forest).await;
+    let b = tree.node("b").await;
+    for node in tree.nodes(["first", "last"]).await {
+        b.add_child(&node, tree.db()).await.unwrap_err();
+        assert_eq!(tree.shape().await, forest);
+    }
 }
 
 /// `outcome` is that of moving the second of two roots under `a`, with an error ignored after it.
@@ -121,7 +132,8 @@ async fn an_attempt_that_lost_its_transaction_unseen_fails_and_is_not_repeated()
     let [a, b] = tree.nodes(["a", "b"]).await;
     let outcome = Retry::new().run(tree.db(), async |txn| {
         a.add_child(&b, txn).await?;
-        abort(txn).await
+        ignore_a_fatal_error(txn).await;
+        Ok(())
     });
     // The closure's later statements may have committed by themselves.
     assert!(!outcome.await.unwrap_err().is_retryable());

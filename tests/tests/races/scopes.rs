@@ -153,6 +153,26 @@ async fn without_positions_a_subtree_moves_or_goes_without_holding_up_a_neighbou
 }
 
 #[tokio::test]
+async fn a_rebuild_does_not_deadlock_with_a_transaction_queued_behind_it() {
+    let tree = Fixture::<Tenants>::new("a,b,c").await;
+    let ([a, b, c], db) = (tree.nodes(["a", "b", "c"]).await, tree.db());
+    if has_one_writer(db) {
+        return;
+    }
+    let (holder, waiter) = (db.begin().await.unwrap(), db.begin().await.unwrap());
+    a.add_child(&b, &holder).await.unwrap();
+    let queued = async {
+        a.add_child(&c, &waiter).await?;
+        waiter.commit().await
+    };
+    let behind_the_rebuild = overlap(holder.commit(), queued);
+    overlap(behind_the_rebuild, Tenants::rebuild(db))
+        .await
+        .unwrap();
+    assert_eq!(tree.shape().await, "a(b,c)");
+}
+
+#[tokio::test]
 async fn transfers_in_opposite_directions_do_not_deadlock() {
     let tree = Fixture::<Tenants>::new("").await;
     tree.grow(Some(1), "a(b),c(d)").await;

@@ -9,6 +9,14 @@ use super::Dialect;
 use super::codes::{ABORT_MARKER, is_conflict};
 use crate::sql::constant;
 
+/// SQL that leaves an open transaction as it is.
+pub(crate) struct Probe {
+    /// It is run first, and fails in an open transaction.
+    pub(crate) unless_this_fails: Option<&'static str>,
+    /// It fails in a transaction that is over.
+    pub(crate) fails: &'static str,
+}
+
 impl Dialect {
     /// Whether two transactions can write at once, so that scopes gain from separate locks.
     pub(crate) fn has_row_locks(self) -> bool {
@@ -50,6 +58,21 @@ impl Dialect {
         }
         let check = format!("sql_notes = IF(@@in_transaction, @@sql_notes, '{ABORT_MARKER}')");
         with_settings(statement, &check)
+    }
+
+    /// How to find out that the transaction is over, or can only be rolled back.
+    pub(crate) fn probe(self) -> Probe {
+        match self {
+            Self::MySql | Self::Postgres => Probe {
+                unless_this_fails: None,
+                fails: "SAVEPOINT still_open; RELEASE SAVEPOINT still_open",
+            },
+            // There a savepoint would begin a transaction.
+            Self::Sqlite => Probe {
+                unless_this_fails: Some("BEGIN"),
+                fails: "ROLLBACK; COMMIT",
+            },
+        }
     }
 
     /// Whether `error` says that the transaction was ended in favour of another, which goes on.
