@@ -7,7 +7,7 @@ use closure_tree::prelude::*;
 use closure_tree_tests::{Meter, Sample, Shape, TestDb, create_table, is_mariadb, sample};
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, ConnectionTrait, DatabaseTransaction, DbBackend, DbErr,
-    QueryFilter, QuerySelect, Select,
+    QueryFilter, QuerySelect, Select, Statement,
 };
 
 sample!(@define plain, "plain", i32, false, dependent = "nullify");
@@ -61,6 +61,30 @@ async fn no_call_on_a_tree_with_every_option_scans_a_table() {
 async fn the_nearest_sibling_is_found_without_reading_the_group() {
     nearest_siblings_among_5_000::<plain::Entity>().await;
     nearest_siblings_among_5_000::<full::Entity>().await;
+}
+
+#[tokio::test]
+async fn a_long_path_in_a_tiny_table_is_planned_without_trying_every_order() {
+    use plain::Entity as E;
+    let test_db = TestDb::new().await;
+    let db = &test_db.connect(1).await;
+    if db.get_database_backend() != DbBackend::MySql {
+        return;
+    }
+    create_table::<E>(db).await;
+    E::create_hierarchy_tables(db).await.unwrap();
+    let rows = [row::<E>(1, None), row::<E>(2, Some(1))];
+    E::insert_nodes(rows, db).await.unwrap();
+    analyze::<E>(db).await;
+
+    let path = E::find_by_path((1..=18).map(name));
+    assert_eq!(path.one(db).await.unwrap(), None);
+    // MariaDB's counter and MySQL's.
+    let tried = "SHOW SESSION STATUS WHERE variable_name
+                 IN ('Optimizer_join_prefixes_check_calls', 'Last_query_partial_plans')";
+    let tried = db.query_one_raw(Statement::from_string(DbBackend::MySql, tried));
+    let tried: String = tried.await.unwrap().unwrap().try_get_by_index(1).unwrap();
+    assert!(tried.parse::<u32>().unwrap() < 200, "{tried} partial plans");
 }
 
 async fn nearest_siblings_among_5_000<E: Subject>() {

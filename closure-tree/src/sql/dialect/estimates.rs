@@ -1,13 +1,13 @@
-//! Conditions that change no result, and keep PostgreSQL on the indexes.
+//! Conditions and hints that change no result, and keep the planners on the indexes.
 //!
 //! A lookup in the closure table finds about ten links. PostgreSQL expects ten times as many with
 //! statistics and one link in 200 without, and then prefers to hash a whole table. A read does not
 //! know its database, so all get these conditions. A write gets them through [`Dialect::hint`].
 
-use sea_orm::sea_query::{Expr, ExprTrait, Query};
+use sea_orm::sea_query::{Expr, ExprTrait, Func, Query, SelectStatement};
 
 use super::Dialect;
-use crate::sql::{constant, subquery};
+use crate::sql::{KEY, ROWS, col, constant, derived, subquery};
 
 impl Dialect {
     /// `estimate`, where it helps. On MySQL a range would lock the row past its end.
@@ -38,4 +38,15 @@ pub(in crate::sql) fn any(generations: Expr) -> Expr {
 /// whose links lead to further lookups, where the overestimates would multiply.
 pub(in crate::sql) fn seems_rare(generations: Expr) -> Expr {
     generations.between(constant(0), typical(constant(i32::MAX)))
+}
+
+/// Selects `key` from `joins`, which MySQL and MariaDB then take in the order written. On a small or
+/// newly filled table they would try every order, which for 20 joins can take minutes. DISTINCT
+/// keeps the joins out of the enclosing query. The other databases see a comment.
+pub(in crate::sql) fn in_written_order(mut joins: SelectStatement, key: Expr) -> SelectStatement {
+    joins.expr_as(Func::cust("/*! DISTINCT STRAIGHT_JOIN */").arg(key), KEY);
+    Query::select()
+        .expr(col(ROWS, KEY))
+        .from(derived(joins, ROWS))
+        .take()
 }

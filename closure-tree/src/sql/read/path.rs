@@ -79,7 +79,8 @@ impl Layout {
         } else {
             self.follow(&mut walk, reached, tail)
         };
-        self.key_of(self.alias()).in_subquery(walk.expr(end).take())
+        self.key_of(self.alias())
+            .in_subquery(estimates::in_written_order(walk, end))
     }
 
     /// Extends `walk` from `top` to the nodes as far below it as `path` is long, and keeps those
