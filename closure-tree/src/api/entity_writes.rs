@@ -36,10 +36,12 @@ pub trait EntityWrites: Hierarchy {
             .map(|(key, parent)| (key.into(), parent.map(Into::into)))
             .collect();
         operation::<Self, _>("move_many", async move {
-            let reach = Reach::new(
-                moves.iter().map(|(key, _)| key.clone()).collect::<Vec<_>>(),
-                [],
-            );
+            let mut named = Vec::new();
+            for (key, parent) in &moves {
+                named.push(key.clone());
+                named.extend(parent.clone());
+            }
+            let reach = Reach::new(named, []);
             Write::run(db, Self::layout(), &reach, async |write| {
                 write.tree().move_many(&moves).await
             })

@@ -24,10 +24,11 @@ pub(super) struct Request {
     pub(super) transfer: Option<ScopeValues>,
 }
 
-impl Request {
-    fn reach(&self, key: &Value) -> Reach {
-        Reach::new([key.clone()], self.transfer.clone())
-    }
+/// What taking `key` to `target` may lock. The anchor counts although one in another scope is
+/// refused: its row is claimed before that is known.
+fn move_reach(key: &Value, target: Option<&Target>, transfer: Option<&ScopeValues>) -> Reach {
+    let anchor = target.and_then(Target::anchor);
+    Reach::new([key].into_iter().chain(anchor).cloned(), transfer.cloned())
 }
 
 pub(super) fn insert<'a, E: Hierarchy>(
@@ -64,12 +65,13 @@ pub(super) fn update<'a, E: Hierarchy>(
 ) -> Pending<'a, E::Model> {
     operation::<E, _>("update", async move {
         let mut active = Active::<E>(active);
-        let key = active.key()?;
-        if !E::CUSTOM_HOOKS && E::layout().touch.is_none() && active.update_target()?.is_none() {
+        let (key, target) = (active.key()?, active.update_target()?);
+        if !E::CUSTOM_HOOKS && E::layout().touch.is_none() && target.is_none() {
             active.unset_cached()?;
             return update_row(&Tree::unlocked(db, E::layout())?, active).await;
         }
-        Write::run(db, E::layout(), &Reach::node(&key), async |write| {
+        let reach = move_reach(&key, target.as_ref(), None);
+        Write::run(db, E::layout(), &reach, async |write| {
             update_in(write, active, Request::default()).await
         })
         .await
@@ -82,7 +84,8 @@ pub(super) fn move_to<'a, E: Hierarchy>(
     db: &'a impl TransactionTrait,
 ) -> Pending<'a, E::Model> {
     operation::<E, _>("move", async move {
-        Write::run(db, E::layout(), &request.reach(&key), async |write| {
+        let reach = move_reach(&key, request.target.as_ref(), request.transfer.as_ref());
+        Write::run(db, E::layout(), &reach, async |write| {
             let active = active_for::<E>(&write.tree(), &key).await?;
             update_in(write, active, request).await
         })
@@ -168,10 +171,13 @@ async fn prepare_update<E: Hierarchy>(
     let Some(target) = target.or(active.update_target()?) else {
         return Ok((active, None));
     };
-    let (from, to) = write
-        .tree()
-        .plan_move(&active.key()?, &target, request.transfer.as_ref())
-        .await?;
+    let (key, transfer) = (active.key()?, request.transfer.as_ref());
+    if E::CUSTOM_HOOKS {
+        write
+            .extend(&move_reach(&key, Some(&target), transfer))
+            .await?;
+    }
+    let (from, to) = write.tree().plan_move(&key, &target, transfer).await?;
     active
         .claimed_scope()?
         .scope_in(E::layout(), Some((&to.scope, to.parent())))?;
@@ -221,8 +227,8 @@ pub(super) async fn before_save<E: Hierarchy>(
         let (active, _) = prepare_insert(&mut write, active, None).await?;
         return Ok(active.0);
     }
-    let key = active.key()?;
-    let mut write = Write::begin(&db, E::layout(), &Reach::node(&key)).await?;
+    let reach = move_reach(&active.key()?, active.update_target()?.as_ref(), None);
+    let mut write = Write::begin(&db, E::layout(), &reach).await?;
     let (active, plan) = prepare_update(&mut write, active, Request::default()).await?;
     if E::layout().triggers && plan.is_some() {
         // Triggers would leave `after_save` no trace of the old parent, so the whole save is made now.

@@ -172,6 +172,24 @@ async fn a_rebuild_does_not_deadlock_with_a_transaction_queued_behind_it() {
     assert_eq!(tree.shape().await, "a(b,c)");
 }
 
+/// Claiming the parent's row without its scope's lock would deadlock with that scope's writer.
+#[tokio::test]
+async fn a_move_under_a_foreign_parent_queues_for_that_scope_before_it_is_refused() {
+    let tree = Fixture::<Tenants>::new("a").await;
+    tree.grow(Some(1), "b").await;
+    let ([a, b], db) = (tree.nodes(["a", "b"]).await, impatient(&tree.test_db).await);
+    let holder = tree.db().begin().await.unwrap();
+    Tenants::in_scope(Some(1)).lock(&holder).await.unwrap();
+    for op in [
+        Op::Move(a.id, Spot::Before(b.id)),
+        Op::MoveMany(vec![(a.id, Some(b.id))]),
+        Op::Save(a.id, Some(Some(b.id)), None, Way::Inherent),
+    ] {
+        let error = perform::<Tenants>(&op, &db).await.unwrap_err();
+        assert!(error.is_retryable(), "{op:?}: {error}");
+    }
+}
+
 #[tokio::test]
 async fn transfers_in_opposite_directions_do_not_deadlock() {
     let tree = Fixture::<Tenants>::new("").await;
