@@ -20,6 +20,9 @@ pub(super) const STALE_HOLDER: &str = "stale_holder";
 
 const LOCK: &str = "ct_lock";
 
+/// So many nodes get a SELECT each in a locking read.
+const MOST_LOOKUPS: usize = 16;
+
 impl Sql<'_> {
     /// Whether each scope has a lock of its own. Where a write locks all that it reads, triggers
     /// would lock other scopes' links regardless, and deadlock.
@@ -200,7 +203,9 @@ impl Sql<'_> {
                 Query::select().expr(Expr::null()).exprs(cells).take(),
             );
         }
-        if !nodes.is_empty() {
+        // For a list of keys MySQL may scan a small table, and a locking read waits for each row.
+        let apart = self.locking_reads && nodes.len() <= MOST_LOOKUPS;
+        for nodes in nodes.chunks(if apart { 1 } else { usize::MAX }) {
             let mut stored = of_nodes(self.select());
             stored.and_where(layout.among(layout.key_of(NODE), nodes));
             subjects.union(UnionType::All, stored);

@@ -196,21 +196,24 @@ impl Sql<'_> {
 
     pub(crate) fn delete_nodes(&self, doomed: Doomed<'_>) -> Statement {
         let layout = self.layout;
-        match doomed {
+        let source = match doomed {
+            // For a list of keys MySQL may scan a small table, and wait for each row of it.
+            Doomed::Keys(keys)
+                if self.may_lock_other_scopes()
+                    && (2..=self.dialect.rows_per_list(1)).contains(&keys.len()) =>
+            {
+                let rows = keys.iter().map(|key| vec![key.clone()]);
+                self.dialect.rows(layout, &[KEY], 1, rows.collect())
+            }
             Doomed::Keys(keys) => {
                 let listed = layout.among(layout.key_of(layout.alias()), keys);
-                self.build(Query::delete().from_table(layout.nodes()).and_where(listed))
+                return self.build(Query::delete().from_table(layout.nodes()).and_where(listed));
             }
-            Doomed::Under(tops, extent) => {
-                let columns = [(layout.key.name.clone(), KEY)];
-                self.dialect.delete_matching(
-                    layout.nodes(),
-                    &columns,
-                    self.keys_under(tops, extent),
-                    None,
-                )
-            }
-        }
+            Doomed::Under(tops, extent) => self.keys_under(tops, extent),
+        };
+        let columns = [(layout.key.name.clone(), KEY)];
+        self.dialect
+            .delete_matching(layout.nodes(), &columns, source, None)
     }
 
     /// Clears the parent column of `doomed`, and leaves their links alone.

@@ -191,6 +191,25 @@ async fn a_move_under_a_foreign_parent_queues_for_that_scope_before_it_is_refuse
 }
 
 #[tokio::test]
+async fn deleting_most_of_a_small_table_does_not_wait_for_another_scope() {
+    let tree = Fixture::<Tenants>::new("a(b,c,d,e,f,g,h,i)").await;
+    if has_one_writer(tree.db()) {
+        return;
+    }
+    tree.grow(Some(1), "x,y").await;
+    let ([a, x, y], db) = (
+        tree.nodes(["a", "x", "y"]).await,
+        impatient(&tree.test_db).await,
+    );
+    let level = Some(IsolationLevel::ReadCommitted);
+    let holder = tree.db().begin_with_config(level, None).await.unwrap();
+    x.add_child(&y, &holder).await.unwrap();
+    a.delete_with(Dependent::DeleteAll, &db).await.unwrap();
+    holder.commit().await.unwrap();
+    assert_eq!(tree.shape().await, "x(y)");
+}
+
+#[tokio::test]
 async fn transfers_in_opposite_directions_do_not_deadlock() {
     let tree = Fixture::<Tenants>::new("").await;
     tree.grow(Some(1), "a(b),c(d)").await;
