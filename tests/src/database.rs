@@ -120,7 +120,7 @@ impl StatementLog {
     }
 }
 
-async fn connect(url: &str, connections: u32) -> DatabaseConnection {
+pub(crate) async fn connect(url: &str, connections: u32) -> DatabaseConnection {
     let mut options = ConnectOptions::new(url);
     options
         .max_connections(connections)

@@ -6,6 +6,7 @@ pub mod manual;
 mod meter;
 mod notation;
 mod oracle;
+mod relay;
 mod sample;
 mod seeded;
 
@@ -14,6 +15,7 @@ pub use fixture::{Fixture, create_table, refusal};
 pub use meter::Meter;
 pub use notation::{parse, render};
 pub use oracle::{judge, links};
+pub use relay::Relay;
 pub use sample::{Sample, SampleKey};
 pub use seeded::Shape;
 
