@@ -205,10 +205,9 @@ impl TransactionTrait for Session<'_> {
         let txn = self.begin_with_config(level, mode).await?;
         let outcome = callback(&txn).await;
         match outcome {
-            Ok(_) => txn.commit().await?,
-            Err(_) => txn.rollback().await?,
+            Ok(value) => Ok(txn.commit().await.map(|()| value)?),
+            Err(error) => Err(TransactionError::Transaction(roll_back(txn, error).await)),
         }
-        outcome.map_err(TransactionError::Transaction)
     }
 }
 

@@ -18,7 +18,7 @@ pub async fn conclude<R>(
 
 /// Rolls back, and returns `error`. A rollback fails when the server has already ended the
 /// transaction or the connection, and then `error` is the one that says why.
-pub(crate) async fn roll_back(txn: impl TransactionSession, error: DbErr) -> DbErr {
+pub(crate) async fn roll_back<E>(txn: impl TransactionSession, error: E) -> E {
     if let Err(failure) = txn.rollback().await {
         tracing::debug!(%failure, "rollback failed");
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use sea_orm::sea_query::{ArrayType, DynIden, Expr, IntoIden, ValueType};
+use sea_orm::sea_query::{ArrayType, ColumnType, DynIden, Expr, IntoIden, ValueType};
 use sea_orm::{ColumnTrait, DbErr, QueryResult, TryGetError, TryGetable, Value};
 
 type Cast = Arc<dyn Fn(Expr) -> Expr + Send + Sync>;
@@ -16,6 +16,8 @@ pub struct Field {
     pub(crate) nullable: bool,
     /// The type of its values, without the `Option`.
     pub(crate) kind: ArrayType,
+    /// Whether equal values may differ as text in more than a collation allows, as 5 and 5.00 do.
+    pub(crate) has_several_spellings: bool,
     decode: Decode,
     select_as: Cast,
     save_as: Cast,
@@ -29,6 +31,7 @@ impl Field {
             // Unlike the entity's column definition, this sees through type aliases.
             nullable: T::type_name().starts_with("Option<"),
             kind: T::array_type(),
+            has_several_spellings: has_several_spellings(&T::column_type()),
             decode: decode::<T>,
             select_as: Arc::new(|column| column),
             save_as: Arc::new(|value| value),
@@ -94,6 +97,16 @@ impl fmt::Debug for Field {
             .field("nullable", &self.nullable)
             .finish_non_exhaustive()
     }
+}
+
+fn has_several_spellings(kind: &ColumnType) -> bool {
+    use ColumnType::{
+        Date, DateTime, Decimal, Double, Float, Time, Timestamp, TimestampWithTimeZone,
+    };
+    matches!(
+        kind,
+        Float | Double | Decimal(_) | Date | Time | DateTime | Timestamp | TimestampWithTimeZone
+    )
 }
 
 fn decode<T>(row: &QueryResult, index: usize) -> Result<Option<Value>, DbErr>

@@ -16,11 +16,13 @@
 //!    in those scopes notice it as in step 1. See `table.rs`.
 //! 4. **On InnoDB the caller's snapshot may be older than the lock,** and the write then reads with
 //!    `FOR UPDATE`. That would hold up other scopes, so a scope's writer first compares the lock's
-//!    version in its snapshot with the row's, and reads plainly if they are equal.
+//!    version in its snapshot with the row's, and reads plainly if they are equal. A transaction of
+//!    our own runs at READ COMMITTED, and has no snapshot. See `take.rs`.
 
 mod request;
 mod scopes;
 mod table;
+mod take;
 mod write;
 
 pub(crate) use self::request::LockRequest;

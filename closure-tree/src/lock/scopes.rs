@@ -67,11 +67,14 @@ pub(super) async fn lock_unread(
     snapshot: Snapshot,
 ) -> Result<()> {
     const NO_VERSION: i64 = -1;
-    if let Some(lock) = tree.number(tree.sql.lock_key_of(scope)).await? {
-        tree.run(tree.sql.lock_scopes(&[(lock, NO_VERSION)], snapshot)?)
-            .await?;
-    }
-    Ok(())
+    let rows = tree.query(tree.sql.lock_keys_of(scope)).await?;
+    let locks = rows
+        .iter()
+        .map(|row| Ok((row.try_get_by_index(0)?, NO_VERSION)));
+    let locks = Vec::from_iter(locks.collect::<Result<BTreeMap<i64, i64>>>()?);
+    tree.run(tree.sql.lock_scopes(&locks, snapshot)?)
+        .await
+        .map(drop)
 }
 
 async fn find(tree: &Tree<'_>, nodes: &[Value], scopes: &[ScopeValues]) -> Result<Needed> {

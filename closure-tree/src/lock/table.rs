@@ -33,6 +33,16 @@ pub(super) async fn lock(tree: &Tree<'_>, named: &[ScopeValues], snapshot: Snaps
     Ok(())
 }
 
+/// Waits for the table's lock in a transaction that has read nothing yet, and says what its snapshot
+/// shows. InnoDB takes that at the first read, but TiDB has taken it at BEGIN.
+pub(super) async fn snapshot_after_wait(tree: &Tree<'_>) -> Result<Snapshot> {
+    tree.query(tree.sql.await_table_lock()).await?;
+    Ok(match tree.number(tree.sql.snapshot_lags()).await? {
+        Some(0) => Snapshot::Current,
+        _ => Snapshot::MaybeStale,
+    })
+}
+
 /// Takes the locks whose keys `missing` selects.
 async fn create(tree: &Tree<'_>, missing: Statement) -> Result<()> {
     let rows = tree.query(missing).await?;

@@ -1,16 +1,13 @@
 //! The transaction of a write, from its BEGIN and its locks to its COMMIT.
 
-use sea_orm::{ConnectionTrait, TransactionSession, TransactionTrait};
+use sea_orm::{TransactionSession, TransactionTrait};
 
 use super::request::LockRequest;
-use super::scopes::{self, Held};
-use super::table;
+use super::take::{Attempts, take};
 use crate::connection::{Database, Kind, Passthrough, Right, Session, conclude, roll_back};
 use crate::error::Result;
 use crate::layout::Layout;
-use crate::lists::signed;
 use crate::sql::Sql;
-use crate::sql::dialect::locking::Defeat;
 use crate::sql::write::{Locks, Snapshot};
 use crate::tree::{Notes, Tree};
 
@@ -59,15 +56,16 @@ impl<'a> Call<'a> {
     }
 
     async fn begin(self, request: &LockRequest) -> Result<Write<'a>> {
-        let mut last_version = None;
+        let mut attempts = Attempts::default();
         loop {
             let session = self.db.begin().await?;
             let tree = Tree::new(session.unchecked(), self.layout)?.needing(self.right);
             let mut sql = Sql::new(self.layout, tree.sql.dialect);
-            let at_worst = sql.snapshot_on(self.db.kind() == Kind::Pool);
+            let at_worst =
+                sql.snapshot_on(self.db.kind() == Kind::Pool && !attempts.keeps_isolation);
             let held = match (tree.refuse_proxy().await, self.db.kind()) {
                 (Err(error), _) => Err(error),
-                (_, Kind::Pool) => take_first(&tree, request, &mut last_version).await,
+                (_, Kind::Pool) => attempts.take(&tree, request).await,
                 _ => take(&tree, request, at_worst, false).await,
             };
             match held {
@@ -116,58 +114,4 @@ impl<'a> Write<'a> {
             right: self.right,
         }
     }
-}
-
-/// Takes the locks in a transaction of our own that has done nothing yet. `None` asks for a new one.
-async fn take_first(
-    tree: &Tree<'_>,
-    request: &LockRequest,
-    last_version: &mut Option<i64>,
-) -> Result<Option<Held>> {
-    let dialect = tree.sql.dialect;
-    if tree.sql.locks() == Locks::PerScope
-        && let Some(restart) = dialect.restart_for_scopes(request.spans_table())
-    {
-        tree.db.execute_unprepared(restart).await?;
-    }
-    let error = match take(tree, request, Snapshot::Current, true).await {
-        Err(error) => error,
-        held => return held,
-    };
-    match dialect.defeat(&error) {
-        Defeat::GaveWay => Ok(None),
-        // It goes on waiting for as long as other writers do get through.
-        Defeat::MissedTurn => {
-            let version = tree.number(tree.sql.table_lock_version()).await?;
-            let is_stuck = std::mem::replace(last_version, version) == version;
-            if is_stuck { Err(error) } else { Ok(None) }
-        }
-        Defeat::Failed => Err(error),
-    }
-}
-
-/// Takes the locks of `request`, which last until the outermost transaction ends.
-async fn take(
-    tree: &Tree<'_>,
-    request: &LockRequest,
-    snapshot: Snapshot,
-    can_restart: bool,
-) -> Result<Option<Held>> {
-    use LockRequest::{Drifted, Scopes, Table, Unread};
-    let is_small = !request.spans_table();
-    let count = |nodes| tree.number(tree.sql.count_existing(nodes));
-    match (tree.sql.locks(), request) {
-        (Locks::None, _) => {}
-        (Locks::Table, _) => tree.run(tree.sql.lock_table()?).await.map(drop)?,
-        (_, Scopes { nodes, scopes }) if is_small => {
-            return scopes::lock(tree, nodes, scopes, snapshot, can_restart).await;
-        }
-        (_, Drifted(nodes)) if is_small && count(nodes).await? == Some(signed(nodes.len())) => {
-            return scopes::lock(tree, nodes, &[], snapshot, can_restart).await;
-        }
-        (_, Unread(scope)) => scopes::lock_unread(tree, scope, snapshot).await?,
-        (_, Scopes { scopes, .. }) => table::lock(tree, scopes, snapshot).await?,
-        (_, Drifted(_) | Table) => table::lock(tree, &[], snapshot).await?,
-    }
-    Ok(Some((snapshot, Vec::new())))
 }

@@ -11,7 +11,12 @@ use crate::tree::Tree;
 /// Brings our triggers up to date if they are `wanted`, and otherwise drops them. One that is right
 /// already is left running.
 pub(super) async fn set(tree: &Tree<'_>, wanted: bool) -> Result<()> {
-    let triggers = Triggers::new(tree.layout, tree.sql.dialect);
+    let mut triggers = Triggers::new(tree.layout, tree.sql.dialect);
+    if let Some(question) = tree.sql.dialect.knows_snapshot_isolation()
+        && tree.finds(question).await?
+    {
+        triggers = triggers.exempt_from_snapshot_isolation();
+    }
     let rows = tree.query(triggers.stored()).await?;
     let stored = rows.iter().map(|row| row.try_get_many_by_index());
     let stored: BTreeMap<String, String> = stored.collect::<Result<_>>()?;

@@ -13,6 +13,6 @@ pub(crate) use self::dialect::Dialect;
 pub(crate) use self::syntax::{ANCESTOR, DESCENDANT, GENERATIONS};
 use self::syntax::{
     KEY, LINK, NODE, PARENT, ROWS, VALUE, col, constant, count_rows, derived, flag, malformed,
-    never, subquery,
+    never, not, subquery,
 };
 pub(crate) use self::write::Sql;

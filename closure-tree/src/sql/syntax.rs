@@ -49,6 +49,11 @@ pub(super) fn never() -> Expr {
     constant(1).eq(constant(0))
 }
 
+/// NOT, with brackets. Under MySQL's `HIGH_NOT_PRECEDENCE`, `NOT a = b` means `(NOT a) = b`.
+pub(super) fn not(condition: Expr) -> Expr {
+    Expr::tuple([condition]).not()
+}
+
 pub(super) fn subquery(select: SelectStatement) -> Expr {
     Expr::SubQuery(None, Box::new(select.into()))
 }

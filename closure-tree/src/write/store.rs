@@ -53,7 +53,10 @@ pub(super) async fn update(tree: &Tree<'_>, row: &dyn Row) -> Result<BoxedRow> {
             let stored = tree.query(sql.build(&update)).await?.pop();
             return row.decode(&stored.ok_or_else(|| TreeError::not_found(&key))?);
         }
-        let done = tree.execute(sql.build(&update)).await?;
+        let done = match tree.notes {
+            Some(_) => tree.execute(sql.build(&update)).await?,
+            None => tree.execute_as_caller(sql.build(&update)).await?,
+        };
         if done.rows_affected() == 0 {
             return Err(TreeError::not_found(&key));
         }

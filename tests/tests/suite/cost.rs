@@ -37,10 +37,12 @@ async fn single_writes_stay_within_their_budgets() {
     let (t, db, log) = wide::<plain::Entity>(100).await;
     let [big, spot, c0, other] = t.nodes(["big", "spot", "c0", "other"]).await;
     let read_back = usize::from(!db.support_returning());
+    // On MySQL the lock is sent as plain text, which the log does not show.
+    let lock = usize::from(db.get_database_backend() != DbBackend::MySql);
 
     assert_eq!(
         cost(&log, plain::Entity::fresh("new", Some(c0.id)).insert(&db)).await,
-        4 + read_back
+        lock + 3 + read_back
     );
     let rename = plain::ActiveModel {
         name: Set("c".into()),
@@ -49,11 +51,14 @@ async fn single_writes_stay_within_their_budgets() {
     assert_eq!(cost(&log, rename.update(&db)).await, 1 + read_back);
     assert_eq!(
         cost(&log, big.move_to(Place::under(&spot), &db)).await,
-        5 + read_back
+        lock + 4 + read_back
     );
     // PostgreSQL must know beforehand whether a unique index could refuse the children as roots.
     let asks_for_indexes = usize::from(db.get_database_backend() == DbBackend::Postgres);
-    assert_eq!(cost(&log, spot.delete(&db)).await, 6 + asks_for_indexes);
+    assert_eq!(
+        cost(&log, spot.delete(&db)).await,
+        lock + 5 + asks_for_indexes
+    );
     big.move_to(Place::under(&other), t.db()).await.unwrap();
     assert!(cost(&log, big.delete_with(Dependent::DeleteAll, &db)).await <= 6);
     assert_eq!(t.shape().await, "R(other)");

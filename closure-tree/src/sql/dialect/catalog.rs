@@ -24,7 +24,10 @@ impl Dialect {
             Self::Postgres => {
                 "SELECT attname::text,
                     format_type(atttypid, atttypmod) || CASE WHEN attcollation = typcollation
-                        THEN '' ELSE ' COLLATE ' || attcollation::regcollation::text END,
+                        THEN '' ELSE ' COLLATE ' || (
+                            SELECT CASE WHEN pg_collation_is_visible(oid) THEN ''
+                                ELSE collnamespace::regnamespace || '.' END || quote_ident(collname)
+                            FROM pg_collation WHERE oid = attcollation) END,
                     CASE WHEN attnotnull THEN 'NO' ELSE 'YES' END
                 FROM pg_attribute JOIN pg_type ON pg_type.oid = atttypid
                 WHERE attrelid = to_regclass(concat_ws('.', quote_ident($1), quote_ident($2)))
@@ -126,10 +129,12 @@ impl Dialect {
 
     /// Makes the transaction create things in `schema`, by putting that first on the search path.
     /// Only for a database that has [`Self::schemas_on_path`].
+    ///
+    /// A trigger's function keeps this path. So `"$user"` is replaced by the schema that it means
+    /// now, or the function would look for our tables in the schema of whoever writes.
     pub(crate) fn create_in(self, schema: &str) -> Statement {
-        let sql = "SELECT set_config('search_path',
-                quote_ident($1) || ', ' || current_setting('search_path'), true)
-            WHERE current_schema()::text <> $1";
+        let sql = "SELECT set_config('search_path', string_agg(quote_ident(name), ', ' ORDER BY place), true)
+            FROM unnest($1::name || current_schemas(false)) WITH ORDINALITY AS path (name, place)";
         Statement::from_sql_and_values(self.backend(), sql, [schema.into()])
     }
 
@@ -168,6 +173,10 @@ impl Dialect {
             ),
             _ => Field::new::<AsStored>(name),
         };
+        const SPELLED: [&str; 8] = [
+            "numeric", "decimal", "real", "float", "double", "date", "time", "interval",
+        ];
+        field.has_several_spellings = SPELLED.iter().any(|start| kind.starts_with(start));
         field.nullable = nullable;
         field
     }

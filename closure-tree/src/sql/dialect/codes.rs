@@ -13,6 +13,10 @@ pub(super) const ABORT_MARKER: &str = "closure-tree: transaction aborted";
 const SERIALISATION_FAILURE: &str = "40001";
 const DEADLOCK: &str = "40P01";
 const LOCK_TIMEOUT: &str = "55P03";
+/// MariaDB's number for a write behind an old snapshot, under `innodb_snapshot_isolation`.
+const RECORD_CHANGED: u16 = 1020;
+/// The number with which MySQL's Group Replication ends the loser of a conflict.
+const GROUP_CONFLICT: u16 = 3101;
 /// How the names of sqlx's savepoints start.
 const SAVEPOINT: &str = "_sqlx_savepoint_";
 
@@ -20,6 +24,15 @@ const SAVEPOINT: &str = "_sqlx_savepoint_";
 pub(super) fn is_conflict(error: &DbErr) -> bool {
     let code = database_error(error).and_then(DatabaseError::code);
     matches!(code.as_deref(), Some(SERIALISATION_FAILURE | DEADLOCK))
+        || matches!(
+            database_error(error).and_then(mysql_number),
+            Some(RECORD_CHANGED | GROUP_CONFLICT)
+        )
+}
+
+/// Whether MySQL refused to write at READ COMMITTED, because its binary log holds statements.
+pub(super) fn needs_repeatable_read(error: &DbErr) -> bool {
+    database_error(error).and_then(mysql_number) == Some(1665)
 }
 
 /// Whether the transaction lost to another one, and may succeed when it is run again.
@@ -37,8 +50,11 @@ pub(crate) fn is_retryable(error: &DbErr) -> bool {
             Some(1231) => error.message().contains(ABORT_MARKER),
             _ => false,
         },
-        // MySQL files these under its general state: "record has changed" and a lock timeout.
-        Some("HY000") => matches!(mysql_number(error), Some(1020 | 1205)),
+        // MySQL files these under its general states. 1205 is a lock timeout.
+        Some("HY000" | "40000") => matches!(
+            mysql_number(error),
+            Some(RECORD_CHANGED | GROUP_CONFLICT | 1205)
+        ),
         // An SQLSTATE has five characters. SQLite's low byte is 5 for busy and 6 for locked.
         Some(code) if code.len() < 5 => code.parse().is_ok_and(|n: u16| matches!(n & 0xff, 5 | 6)),
         _ => false,

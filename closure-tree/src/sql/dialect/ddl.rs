@@ -1,8 +1,10 @@
 //! What differs in creating tables and indexes.
 
 use sea_orm::sea_query::{IndexCreateStatement, IntoTableRef, TableCreateStatement, TableRef};
+use sea_orm::{Statement, StatementBuilder};
 
 use super::Dialect;
+use super::triggers::qualified;
 use crate::layout::Layout;
 
 impl Dialect {
@@ -18,26 +20,46 @@ impl Dialect {
         }
     }
 
-    /// Adds `column` to `index`. MySQL can index only the start of a TEXT or a BLOB.
+    /// Adds `column` to `index`. MySQL can index only the start of a TEXT, a BLOB or a long VARCHAR.
     pub(in crate::sql) fn index_column(
         self,
         index: &mut IndexCreateStatement,
         column: String,
         sql_type: &str,
     ) {
-        if self == Self::MySql && (sql_type.contains("text") || sql_type.contains("blob")) {
+        let mut words = sql_type.split(['(', ')', ' ']);
+        let is_long = match words.next().unwrap_or_default() {
+            "varchar" | "varbinary" => {
+                words.next().and_then(|length| length.parse::<u32>().ok()) > Some(255)
+            }
+            name => name.ends_with("text") || name.ends_with("blob"),
+        };
+        if self == Self::MySql && is_long {
             index.col((column, 191));
         } else {
             index.col(column);
         }
     }
 
-    /// `table` as an index statement names it: only PostgreSQL's take a schema.
-    pub(in crate::sql) fn index_table(self, layout: &Layout, table: &str) -> TableRef {
-        match self {
-            Self::Postgres => layout.table_ref(table),
-            Self::MySql | Self::Sqlite => table.to_owned().into_table_ref(),
+    /// Builds the index statement that `on` makes for `table`.
+    pub(in crate::sql) fn on_table<S: StatementBuilder>(
+        self,
+        layout: &Layout,
+        table: &str,
+        on: impl FnOnce(TableRef) -> S,
+    ) -> Statement {
+        if self == Self::Postgres {
+            return self.build(&on(layout.table_ref(table)));
         }
+        let mut statement = self.build(&on(table.to_owned().into_table_ref()));
+        // sea-query takes no database here, although MySQL does.
+        if self == Self::MySql {
+            let on = |schema| format!("` ON {}", qualified(self, schema, table));
+            statement.sql = statement
+                .sql
+                .replacen(&on(None), &on(layout.schema.as_deref()), 1);
+        }
+        statement
     }
 
     /// Stores the table's rows in the order of its primary key, where that must be asked for.

@@ -1,12 +1,10 @@
 //! How the databases lock, and what a transaction sees once it has the lock.
 
-use sea_orm::sea_query::{
-    Expr, ExprTrait, Func, PostgresQueryBuilder, QueryBuilder, TableRef, TableRefBuilder,
-};
+use sea_orm::sea_query::{Expr, PostgresQueryBuilder, QueryBuilder, TableRef, TableRefBuilder};
 use sea_orm::{DbErr, Statement, Value};
 
 use super::Dialect;
-use super::codes::{ABORT_MARKER, is_conflict, is_retryable};
+use super::codes::{is_conflict, is_retryable, needs_repeatable_read};
 use crate::sql::constant;
 
 /// SQL that leaves an open transaction as it is.
@@ -24,6 +22,8 @@ pub(crate) enum Defeat {
     GaveWay,
     /// SQLite's busy timeout ran out. SQLite has no queue, so a writer can miss every turn.
     MissedTurn,
+    /// MySQL's binary log holds statements, so the server takes no write at READ COMMITTED.
+    WrongIsolation,
     Failed,
 }
 
@@ -44,25 +44,6 @@ impl Dialect {
     pub(in crate::sql) fn may_miss_new_lock_rows(self) -> Option<Expr> {
         (self == Self::Postgres)
             .then(|| Expr::cust("current_setting('transaction_isolation') <> 'read committed'"))
-    }
-
-    /// Makes a statement look its rows up by index. MariaDB would scan a small table, since it costs
-    /// a scan as if it had a join buffer, which a write never gets.
-    pub(in crate::sql) fn without_scans(self, statement: Statement) -> Statement {
-        if self != Self::MySql || statement.sql.starts_with("INSERT") {
-            return statement;
-        }
-        with_settings(statement, "join_cache_level = 0, max_seeks_for_key = 1")
-    }
-
-    /// Makes `statement` fail retryably, rather than commit by itself, if the transaction is over.
-    /// In one, it sets a variable to the value that it has; outside, to one that it cannot have.
-    pub(crate) fn only_in_transaction(self, statement: Statement) -> Statement {
-        if self != Self::MySql {
-            return statement;
-        }
-        let check = format!("sql_notes = IF(@@in_transaction, @@sql_notes, '{ABORT_MARKER}')");
-        with_settings(statement, &check)
     }
 
     /// Whether `statement` undoes a failed one. It fails by itself if the transaction is over, and
@@ -90,6 +71,7 @@ impl Dialect {
     pub(crate) fn defeat(self, error: &DbErr) -> Defeat {
         match self {
             Self::MySql | Self::Postgres if is_conflict(error) => Defeat::GaveWay,
+            Self::MySql if needs_repeatable_read(error) => Defeat::WrongIsolation,
             Self::Sqlite if is_retryable(error) => Defeat::MissedTurn,
             _ => Defeat::Failed,
         }
@@ -101,22 +83,28 @@ impl Dialect {
         self != Self::Postgres && !is_retryable(error)
     }
 
-    /// Restarts a MySQL transaction that has done nothing yet, at the isolation level that it needs.
-    /// A write to some scopes must not lock the gaps between rows, or writers in other scopes would
-    /// wait for it. A write to `all` scopes must lock them, so that Galera aborts it if another node
-    /// inserts a new scope's lock row.
-    pub(crate) fn restart_for_scopes(self, all: bool) -> Option<&'static str> {
-        match self {
-            Self::MySql if all => self.restart_with_one_snapshot(),
-            Self::MySql => Some("COMMIT; SET TRANSACTION ISOLATION LEVEL READ COMMITTED; BEGIN"),
-            Self::Postgres | Self::Sqlite => None,
-        }
+    /// Restarts a MySQL transaction that has done nothing yet, at READ COMMITTED. It then locks no
+    /// gaps between rows, for which writers in other scopes would wait. And each of its reads shows
+    /// the present, also on a server that takes a snapshot at BEGIN, before the wait for the lock.
+    pub(crate) fn restart_without_snapshot(self) -> Option<&'static str> {
+        (self == Self::MySql).then_some(
+            "COMMIT AND NO CHAIN NO RELEASE; SET TRANSACTION ISOLATION LEVEL READ COMMITTED; BEGIN",
+        )
+    }
+
+    /// Restarts a MySQL transaction that has done nothing yet, at REPEATABLE READ. A write to all
+    /// scopes must lock the gaps between rows, so that Galera aborts it if another node inserts a
+    /// new scope's lock row.
+    pub(crate) fn restart_with_gap_locks(self) -> Option<&'static str> {
+        (self == Self::MySql).then_some(
+            "COMMIT AND NO CHAIN NO RELEASE; SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; BEGIN",
+        )
     }
 
     /// Makes a transaction that has done nothing yet read from one snapshot throughout.
     pub(crate) fn restart_with_one_snapshot(self) -> Option<&'static str> {
         match self {
-            Self::MySql => Some("COMMIT; SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; BEGIN"),
+            Self::MySql => self.restart_with_gap_locks(),
             Self::Postgres => Some("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"),
             Self::Sqlite => None,
         }
@@ -141,38 +129,4 @@ impl Dialect {
             Self::Postgres | Self::Sqlite => constant(0),
         }
     }
-
-    /// The key of the lock row for a scope, never 0. Values that the columns' collation holds
-    /// equal must get the same lock; other values may, which only makes their writers take turns.
-    pub(in crate::sql) fn lock_key(self, scope: impl Iterator<Item = Expr>) -> Expr {
-        let call = |name: &'static str, args: Vec<Expr>| Expr::from(Func::cust(name).args(args));
-        let joined =
-            |parts: Vec<Expr>| call("CONCAT_WS", [vec![Expr::cust("','")], parts].concat());
-        match self {
-            Self::MySql => {
-                let part = "IF(CHARSET(?) = 'binary', HEX(?), HEX(WEIGHT_STRING(RTRIM(?))))";
-                let parts = scope.map(|value| Expr::cust_with_exprs(part, vec![value; 3]));
-                let hash = "CAST(CONV(LEFT(SHA2(?, 256), 15), 16, 10) AS SIGNED) + 1";
-                Expr::cust_with_expr(hash, joined(parts.collect()))
-            }
-            Self::Postgres => {
-                let part =
-                    |value: Expr| call("LOWER", vec![call("RTRIM", vec![value.cast_as("TEXT")])]);
-                let text = joined(scope.map(part).collect());
-                call("hashtextextended", vec![text, constant(0)]).bit_or(constant(1))
-            }
-            Self::Sqlite => constant(0),
-        }
-    }
-}
-
-/// Runs `statement` under `settings` on MariaDB. MySQL sees a comment.
-fn with_settings(mut statement: Statement, settings: &str) -> Statement {
-    const START: &str = "/*M! SET STATEMENT ";
-    // Of two such clauses only the inner one counts, so they are merged.
-    statement.sql = match statement.sql.strip_prefix(START) {
-        Some(rest) => format!("{START}{settings}, {rest}"),
-        None => format!("{START}{settings} FOR */ {}", statement.sql),
-    };
-    statement
 }

@@ -9,7 +9,7 @@ use sea_orm::sea_query::{
 use super::Distances;
 use crate::layout::Layout;
 use crate::sql::dialect::estimates;
-use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS, LINK, NODE, col, constant, subquery};
+use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS, LINK, NODE, col, constant, not, subquery};
 
 pub(super) const START: &str = "ct_start";
 
@@ -129,7 +129,7 @@ impl Layout {
     pub(crate) fn children(&self, select: &mut SelectStatement, start: Start<'_>) -> Expr {
         select.and_where(self.starts_at(self.parent_of(self.alias()), start));
         // The key that marks a root is no node's, and must not lead to the roots of every scope.
-        select.and_where_option(self.root_value().map(|_| self.is_root().not()));
+        select.and_where_option(self.root_value().map(|_| not(self.is_root())));
         self.order_siblings(select, self.alias());
         self.parent_of(self.alias())
     }

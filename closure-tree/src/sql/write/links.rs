@@ -8,7 +8,7 @@ use super::{Source, Sql};
 use crate::sql::dialect::estimates;
 use crate::sql::syntax::EXTENT;
 use crate::sql::{
-    ANCESTOR, DESCENDANT, GENERATIONS, KEY, LINK, PARENT, ROWS, VALUE, col, constant, derived,
+    ANCESTOR, DESCENDANT, GENERATIONS, KEY, LINK, PARENT, ROWS, VALUE, col, constant, derived, not,
 };
 
 const UP: &str = "ct_up";
@@ -110,7 +110,7 @@ impl Sql<'_> {
         }
         select
             .join_as(JoinType::LeftJoin, self.layout.links(), LINK, inside)
-            .and_where(deep.not().or(col(LINK, DESCENDANT).is_not_null()));
+            .and_where(not(deep).or(col(LINK, DESCENDANT).is_not_null()));
 
         let listed = [columns, &[EXTENT]].concat();
         let rows = rows.into_iter();

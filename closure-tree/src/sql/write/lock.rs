@@ -9,7 +9,7 @@ use super::{Snapshot, Sql};
 use crate::error::Result;
 use crate::layout::ScopeValues;
 use crate::sql::{
-    KEY, NODE, ROWS, col, constant, count_rows, derived, flag, malformed, never, subquery,
+    KEY, NODE, ROWS, VALUE, col, constant, count_rows, derived, flag, malformed, never, subquery,
 };
 
 pub(super) const SCOPE: &str = "scope";
@@ -20,6 +20,7 @@ pub(super) const VERSION: &str = "version";
 pub(super) const STALE_HOLDER: &str = "stale_holder";
 
 const LOCK: &str = "ct_lock";
+const NTH: &str = "ct_nth";
 
 impl Sql<'_> {
     /// Takes the lock of the whole table, creating its row if need be.
@@ -80,6 +81,17 @@ impl Sql<'_> {
         self.build(self.of_table_lock(VERSION).lock_exclusive())
     }
 
+    /// Takes every lock's row, and selects 1 if one of them has changed since the snapshot.
+    pub(crate) fn snapshot_lags(&self) -> Statement {
+        let mut versions = Query::select();
+        versions
+            .expr(Func::sum(Expr::col(VERSION)))
+            .from(self.layout.locks());
+        let present = subquery(versions.clone().lock_exclusive().take());
+        let lags = flag(present.ne(subquery(versions)));
+        self.build(Query::select().expr(self.dialect.bigint(lags)))
+    }
+
     /// The locks that have no row yet, of the scopes that have nodes.
     pub(crate) fn missing_locks_of_nodes(&self) -> Statement {
         let scope = self.layout.scope.iter().map(|field| field.of_table(NODE));
@@ -100,34 +112,53 @@ impl Sql<'_> {
         self.build(
             self.beside_locks(scopes)
                 .distinct()
-                .expr(self.lock_key(ROWS))
+                .expr(self.lock_key())
                 .and_where(col(LOCK, SCOPE).is_null())
                 .and_where_option(self.dialect.may_miss_new_lock_rows()),
         )
     }
 
-    /// An empty SELECT from `subjects` as `ROWS`, each with its lock's row, if any, as `LOCK`.
+    /// An empty SELECT from `subjects` as `ROWS`, with a row for each of a subject's locks.
+    fn for_each_lock(&self, subjects: SelectStatement) -> SelectStatement {
+        let mut select = Query::select();
+        select.from(derived(subjects, ROWS));
+        if self.lock_keys().len() > 1 {
+            let [mut first, second] =
+                [0, 1].map(|n| Query::select().expr_as(constant(n), VALUE).take());
+            select.cross_join(derived(first.union(UnionType::All, second).take(), NTH));
+        }
+        select
+    }
+
+    /// As [`Self::for_each_lock`], with the lock's row, if any, as `LOCK`.
     fn beside_locks(&self, subjects: SelectStatement) -> SelectStatement {
-        let on = col(LOCK, SCOPE).eq(self.lock_key(ROWS));
-        Query::select()
-            .from(derived(subjects, ROWS))
+        let on = col(LOCK, SCOPE).eq(self.lock_key());
+        self.for_each_lock(subjects)
             .join_as(JoinType::LeftJoin, self.layout.locks(), LOCK, on)
             .take()
     }
 
-    /// Shares the whole table's lock, and selects the key of the lock of `scope`. It reads nothing
+    /// Shares the whole table's lock, and selects the keys of the locks of `scope`. It reads nothing
     /// from a snapshot.
-    pub(crate) fn lock_key_of(&self, scope: &ScopeValues) -> Statement {
-        let subject = derived(self.subjects(&[], std::slice::from_ref(scope)), ROWS);
+    pub(crate) fn lock_keys_of(&self, scope: &ScopeValues) -> Statement {
+        let subject = self.subjects(&[], std::slice::from_ref(scope));
         let shared = subquery(self.of_table_lock(VERSION).lock_shared().take());
-        let columns = [self.lock_key(ROWS), shared];
-        self.build(Query::select().exprs(columns).from(subject))
+        self.build(self.for_each_lock(subject).exprs([self.lock_key(), shared]))
     }
 
-    fn lock_key(&self, table: &'static str) -> Expr {
-        let scope = self.layout.scope.iter();
+    fn lock_keys(&self) -> Vec<Expr> {
         self.dialect
-            .lock_key(scope.map(|field| field.of_table(table)))
+            .lock_keys(&self.layout.scope, |field| field.of_table(ROWS))
+    }
+
+    /// The key of the lock that a row of [`Self::for_each_lock`] stands for.
+    fn lock_key(&self) -> Expr {
+        let is_first = || col(NTH, VALUE).eq(constant(0));
+        let either = |first, second| Expr::case(is_first(), first).finally(second).into();
+        self.lock_keys()
+            .into_iter()
+            .reduce(either)
+            .unwrap_or_else(Expr::null)
     }
 
     /// A `KEY` and the scope columns for each of `nodes`, and a NULL and those for each of `scopes`.
@@ -168,7 +199,7 @@ impl Sql<'_> {
 
         let mut select = self.beside_locks(self.subjects(nodes, scopes));
         select
-            .exprs([layout.key.select_as(col(ROWS, KEY)), self.lock_key(ROWS)])
+            .exprs([layout.key.select_as(col(ROWS, KEY)), self.lock_key()])
             .exprs([col(LOCK, VERSION), self.dialect.bigint(flag(stale))]);
         self.confine(self.build(&select))
     }

@@ -98,19 +98,19 @@ impl Sql<'_> {
         type_of: impl Fn(&str) -> Option<&'t str>,
     ) -> Statement {
         let mut create: IndexCreateStatement = Index::create();
-        create
-            .name(&index.name)
-            .table(self.dialect.index_table(self.layout, &index.table));
+        create.name(&index.name);
         for column in &index.columns {
             let sql_type = type_of(column).unwrap_or_default();
             self.dialect
                 .index_column(&mut create, column.clone(), sql_type);
         }
-        self.build(&create)
+        self.dialect.on_table(self.layout, &index.table, |table| {
+            create.table(table).take()
+        })
     }
 
     pub(crate) fn drop_index(&self, index: &IndexSpec) -> Statement {
-        let table = self.dialect.index_table(self.layout, &index.table);
-        self.build(Index::drop().name(&index.name).table(table))
+        let drop = |table| Index::drop().name(&index.name).table(table).to_owned();
+        self.dialect.on_table(self.layout, &index.table, drop)
     }
 }

@@ -1,7 +1,9 @@
 //! The running service, and a client for it.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
+use std::time::Duration;
 
 use catalog::entity::category;
 use closure_tree::prelude::*;
@@ -59,6 +61,19 @@ impl Shop {
 
     pub(crate) fn restart(&mut self) {
         self.server = Server::start(&self.db);
+    }
+
+    /// Sends a request, and closes the connection after `patience` without reading the answer.
+    pub(crate) fn hang_up(&self, request: &str, body: &Value, patience: Duration) {
+        let (address, body) = (self.server.url.replace("http://", ""), body.to_string());
+        let text = format!(
+            "{request} HTTP/1.1\r\nhost: {address}\r\ncontent-type: application/json\r\n\
+             content-length: {}\r\n\r\n{body}",
+            body.len()
+        );
+        let mut connection = TcpStream::connect(&address).unwrap();
+        connection.write_all(text.as_bytes()).unwrap();
+        std::thread::sleep(patience);
     }
 
     /// Sends a request such as `GET /api/products`, and returns the status and the JSON, if any.

@@ -7,6 +7,7 @@ mod crew;
 mod galera;
 mod ledger;
 mod mariadb;
+mod mysql;
 mod postgres;
 mod scenarios;
 mod server;
@@ -24,7 +25,7 @@ use self::scenarios::Scenario;
 #[derive(Parser)]
 #[command(about = "Stresses closure-tree on servers that it starts and stops itself")]
 struct Arguments {
-    /// What to run [default: everything]
+    /// What to run [default: all but those on MySQL]
     scenarios: Vec<Scenario>,
     /// Runs this percentage of each scenario's writes and kills
     #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
@@ -53,10 +54,14 @@ async fn main() -> Result<()> {
 }
 
 async fn run(arguments: &Arguments) -> Result<()> {
-    let scenarios = match &*arguments.scenarios {
-        [] => Scenario::value_variants(),
-        chosen => chosen,
-    };
+    let mut scenarios = arguments.scenarios.clone();
+    if scenarios.is_empty() {
+        scenarios.extend(
+            Scenario::value_variants()
+                .iter()
+                .filter(|each| !each.needs_mysql()),
+        );
+    }
     for scenario in scenarios {
         let name = scenario.to_possible_value().context("a hidden scenario")?;
         let (name, start) = (name.get_name(), Instant::now());

@@ -9,7 +9,7 @@ use tokio::time::sleep;
 
 use crate::crew::Crew;
 use crate::server::{Home, Server};
-use crate::{galera, mariadb, postgres, tables};
+use crate::{galera, mariadb, mysql, postgres, tables};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(crate) enum Scenario {
@@ -17,10 +17,12 @@ pub(crate) enum Scenario {
     SqliteWriters,
     PostgresWriters,
     MariadbWriters,
+    MysqlWriters,
     /// Writers are killed in mid-write 100 times, and a server 5 times
     SqliteKills,
     PostgresKills,
     MariadbKills,
+    MysqlKills,
     /// 32 writers share 6 connections in transaction mode
     Pgbouncer,
     /// A streaming replica is read while the primary is written
@@ -30,6 +32,11 @@ pub(crate) enum Scenario {
 }
 
 impl Scenario {
+    /// Debian has no MySQL, so `scripts/servers` runs these.
+    pub(crate) fn needs_mysql(self) -> bool {
+        matches!(self, Self::MysqlWriters | Self::MysqlKills)
+    }
+
     /// Runs `percent` of the scenario, and returns its figures.
     pub(crate) async fn run(self, percent: u32) -> Result<String> {
         let scale = |count: u32| count.saturating_mul(percent).div_ceil(100);
@@ -37,6 +44,7 @@ impl Scenario {
         let mut server = match self {
             Self::SqliteWriters | Self::SqliteKills => None,
             Self::MariadbWriters | Self::MariadbKills => Some(mariadb::single().await?),
+            Self::MysqlWriters | Self::MysqlKills => Some(mysql::single().await?),
             Self::Galera => return galera::run(&crew, scale(3_000)).await,
             _ => Some(postgres::primary().await?),
         };
@@ -46,7 +54,10 @@ impl Scenario {
 
         let mut notes = String::new();
         match (self, &mut server) {
-            (Self::SqliteKills | Self::PostgresKills | Self::MariadbKills, server) => {
+            (
+                Self::SqliteKills | Self::PostgresKills | Self::MariadbKills | Self::MysqlKills,
+                server,
+            ) => {
                 kill_writers(&crew, &url, scale(100)).await?;
                 notes = format!(" by {} kills of a writer", scale(100));
                 if let Some(server) = server {

@@ -2,6 +2,7 @@
 //! module writes SQL text, into which nothing goes but quoted names and an escaped `root_parent`.
 
 mod cached;
+mod lock;
 mod steps;
 
 use sea_orm::sea_query::{Expr, PostgresQueryBuilder, QueryBuilder};
@@ -28,6 +29,8 @@ pub(crate) struct Triggers<'a> {
     locks: String,
     key: String,
     parent: String,
+    /// What stands before each statement that locks rows.
+    exemption: &'static str,
 }
 
 impl<'a> Triggers<'a> {
@@ -45,7 +48,15 @@ impl<'a> Triggers<'a> {
             locks: qualified(dialect, schema, &layout.lock_table()),
             key: quoted(dialect, &layout.key.name.inner()),
             parent: quoted(dialect, &layout.parent.inner()),
+            exemption: "",
         }
+    }
+
+    /// The same triggers, for a MariaDB that knows `innodb_snapshot_isolation`. Under that setting a
+    /// writer that has waited for the lock in a trigger would be rolled back.
+    pub(crate) fn exempt_from_snapshot_isolation(self) -> Self {
+        let exemption = "SET STATEMENT innodb_snapshot_isolation = OFF FOR ";
+        Self { exemption, ..self }
     }
 
     /// The name and the body of each trigger on the node table.
@@ -118,12 +129,12 @@ impl<'a> Triggers<'a> {
         let (old, new) = (self.lock("OLD"), self.lock("NEW"));
         let (leave, arrive, shift) = (self.leave(), self.arrive(), self.shift());
         let update = format!(
-            "IF NOT OLD.{key} <=> NEW.{key} THEN {old} {new} {leave} {arrive}
-            ELSEIF NOT OLD.{parent} <=> NEW.{parent} THEN {old} {new} {shift} END IF;"
+            "IF NOT (OLD.{key} <=> NEW.{key}) THEN {old} {new} {leave} {arrive}
+            ELSEIF NOT (OLD.{parent} <=> NEW.{parent}) THEN {old} {new} {shift} END IF;"
         );
         let trigger = |suffix, event, steps: String| {
             let (name, full_name) = self.name(suffix);
-            let body = format!("BEGIN {steps} END");
+            let body = format!("BEGIN DECLARE ct_found BIGINT; {steps} END");
             let create = format!(
                 "CREATE TRIGGER {full_name} {event} ON {} FOR EACH ROW {body}",
                 self.nodes
@@ -189,14 +200,16 @@ impl<'a> Triggers<'a> {
             ..
         } = self;
         let (leave, arrive, shift) = (self.leave(), self.arrive(), self.shift());
-        // One lock for the table is taken before any row's. A scope is known only from a row.
-        let (before, old, new) = if self.layout.scope.is_empty() {
-            (self.lock("NEW"), String::new(), String::new())
+        // One lock for the table is taken before any row's. A scope is known only from a row. And a
+        // statement that names a partition fires only the triggers for its rows.
+        let (old, new) = (self.lock("OLD"), self.lock("NEW"));
+        let before = if self.layout.scope.is_empty() {
+            &new[..]
         } else {
-            (String::new(), self.lock("OLD"), self.lock("NEW"))
+            ""
         };
         let body = format!(
-            "DECLARE ct_pending record; ct_lock bigint; BEGIN
+            "DECLARE ct_pending record; ct_locks bigint[]; ct_held text; BEGIN
             IF TG_OP = 'TRUNCATE' THEN DELETE FROM {links};
             ELSIF TG_LEVEL = 'STATEMENT' THEN {before} NULL;
             ELSIF TG_OP = 'INSERT' THEN {new} {arrive}

@@ -4,53 +4,20 @@
 //! the children that came before it, and hangs itself under its parent if that has arrived.
 
 use sea_orm::sea_query::{
-    Expr, MysqlQueryBuilder, PostgresQueryBuilder, Query, QueryBuilder, SelectStatement,
-    SqliteQueryBuilder,
+    MysqlQueryBuilder, PostgresQueryBuilder, QueryBuilder, SqliteQueryBuilder,
 };
 
-use super::{Triggers, quoted};
+use super::Triggers;
 use crate::sql::Dialect;
 use crate::sql::dialect::codes::CYCLE_MARKER;
 
 impl Triggers<'_> {
-    /// Takes the lock that the library takes for the scope of `row`.
-    pub(super) fn lock(&self, row: &str) -> String {
-        let Self {
-            locks,
-            layout,
-            dialect,
-            ..
-        } = self;
-        let insert = |key: &str| format!("INSERT INTO {locks} (scope, version) VALUES ({key}, 1)");
-        let upsert = |key: &str| {
-            format!(
-                "{} ON CONFLICT (scope) DO UPDATE SET version = {locks}.version + 1;",
-                insert(key)
-            )
-        };
-        let scope = layout
-            .scope
-            .iter()
-            .map(|field| Expr::cust(format!("{row}.{}", quoted(*dialect, &field.name.inner()))));
-        let lock_key: SelectStatement = Query::select().expr(dialect.lock_key(scope)).take();
-        match (dialect, layout.scope.is_empty()) {
-            _ if !layout.lock => String::new(),
-            (Dialect::Sqlite, _) | (Dialect::Postgres, true) => upsert("0"),
-            (Dialect::MySql, _) => format!(
-                "{} ON DUPLICATE KEY UPDATE version = version + 1;",
-                insert("0")
-            ),
-            // Each new version of the row would slow the next, so a run of rows in one scope locks
-            // once. The setting ends with the transaction or savepoint, as the lock does.
-            (Dialect::Postgres, false) => format!(
-                "ct_lock := ({});
-                IF current_setting('closure_tree.lock', true) IS DISTINCT FROM TG_RELID || ' ' || ct_lock THEN
-                    PERFORM FROM {locks} WHERE scope = 0 FOR SHARE; {}
-                    PERFORM set_config('closure_tree.lock', TG_RELID || ' ' || ct_lock, true);
-                END IF;",
-                lock_key.to_string(PostgresQueryBuilder),
-                upsert("ct_lock")
-            ),
+    /// What makes a SELECT show the present. At READ COMMITTED, InnoDB gives a trigger the snapshot of
+    /// the statement that fired it, which may be from before the wait for the lock.
+    fn current(&self) -> &'static str {
+        match self.dialect {
+            Dialect::MySql => " LOCK IN SHARE MODE",
+            Dialect::Postgres | Dialect::Sqlite => "",
         }
     }
 
@@ -61,17 +28,19 @@ impl Triggers<'_> {
             parent,
             nodes,
             links,
+            exemption,
             ..
         } = self;
+        let current = self.current();
         format!(
             "{}
-            INSERT INTO {links} (ancestor_id, generations, descendant_id) VALUES (NEW.{key}, 0, NEW.{key});
-            INSERT INTO {links} (ancestor_id, generations, descendant_id)
+            {exemption}INSERT INTO {links} (ancestor_id, generations, descendant_id) VALUES (NEW.{key}, 0, NEW.{key});
+            {exemption}INSERT INTO {links} (ancestor_id, generations, descendant_id)
                 SELECT NEW.{key}, ct_down.generations + 1, ct_down.descendant_id
                 FROM {nodes} AS ct_child JOIN {links} AS ct_down ON ct_down.ancestor_id = ct_child.{key}
                 WHERE ct_child.{parent} = NEW.{key} AND ct_child.{key} <> NEW.{key} AND NOT EXISTS (
                     SELECT 1 FROM {links} AS ct_up
-                    WHERE ct_up.descendant_id = ct_child.{key} AND ct_up.generations = 1);{}
+                    WHERE ct_up.descendant_id = ct_child.{key} AND ct_up.generations = 1{current}){current};{}
             {}",
             self.refuse_root_key() + &self.cut(&format!("NEW.{key}"), 0),
             self.count_own_children(),
@@ -117,7 +86,9 @@ impl Triggers<'_> {
 
     /// Deletes the links into the subtree of `node` from `nearest` or more generations above it.
     fn cut(&self, node: &str, nearest: u8) -> String {
-        let links = &self.links;
+        let Self {
+            links, exemption, ..
+        } = self;
         let link =
             "ct_up.ancestor_id, ct_up.generations + ct_down.generations, ct_down.descendant_id";
         let through = format!(
@@ -125,7 +96,7 @@ impl Triggers<'_> {
         );
         let delete = match self.dialect {
             Dialect::MySql => format!(
-                "DELETE ct_link FROM {links} AS ct_up STRAIGHT_JOIN {links} AS ct_down STRAIGHT_JOIN {links} AS ct_link
+                "{exemption}DELETE ct_link FROM {links} AS ct_up STRAIGHT_JOIN {links} AS ct_down STRAIGHT_JOIN {links} AS ct_link
                 WHERE {through} AND (ct_link.ancestor_id, ct_link.generations, ct_link.descendant_id) = ({link});"
             ),
             Dialect::Postgres | Dialect::Sqlite => format!(
@@ -143,15 +114,20 @@ impl Triggers<'_> {
             parent,
             nodes,
             links,
+            exemption,
             ..
         } = self;
+        let current = self.current();
         let below = format!(
             "SELECT 1 FROM {links} AS ct_up WHERE ct_up.descendant_id = NEW.{parent}
             AND CASE WHEN ct_up.ancestor_id = NEW.{key} THEN 1 ELSE 0 END = 1"
         );
         let message = format!("'{CYCLE_MARKER}: a node cannot be its own ancestor'");
         let check = match self.dialect {
-            Dialect::MySql => self.refuse(&format!("EXISTS ({below} LOCK IN SHARE MODE)"), &message),
+            Dialect::MySql => format!(
+                "{exemption}SELECT EXISTS ({below}{current}) INTO ct_found; {}",
+                self.refuse("ct_found", &message)
+            ),
             Dialect::Sqlite => self.refuse(&format!("EXISTS ({below})"), &message),
             // All rows of the statement are written by now. A link that one of them has yet to
             // drop makes no cycle, so it is dropped early.
@@ -172,10 +148,10 @@ impl Triggers<'_> {
         let cached = self.count_in_parent(&node, 1) + &self.set_depths(&node, &depth, 0);
         format!(
             "{check}
-            INSERT INTO {links} (ancestor_id, generations, descendant_id)
+            {exemption}INSERT INTO {links} (ancestor_id, generations, descendant_id)
                 SELECT ct_up.ancestor_id, ct_up.generations + ct_down.generations + 1, ct_down.descendant_id
                 FROM {links} AS ct_up, {links} AS ct_down
-                WHERE ct_up.descendant_id = NEW.{parent} AND ct_down.ancestor_id = NEW.{key};{cached}"
+                WHERE ct_up.descendant_id = NEW.{parent} AND ct_down.ancestor_id = NEW.{key}{current};{cached}"
         )
     }
 
@@ -183,10 +159,14 @@ impl Triggers<'_> {
     /// this runs for the row above them, whose links still show which they were.
     pub(super) fn follow_cascade(&self) -> String {
         let Self {
-            key, nodes, links, ..
+            key,
+            nodes,
+            links,
+            exemption,
+            ..
         } = self;
         format!(
-            "DELETE ct_link FROM {links} AS ct_down LEFT JOIN {nodes} AS ct_node ON ct_node.{key} = ct_down.descendant_id
+            "{exemption}DELETE ct_link FROM {links} AS ct_down LEFT JOIN {nodes} AS ct_node ON ct_node.{key} = ct_down.descendant_id
                 STRAIGHT_JOIN {links} AS ct_link ON ct_link.descendant_id = ct_down.descendant_id
             WHERE ct_down.ancestor_id = OLD.{key} AND ct_down.generations > 0 AND ct_node.{key} IS NULL;"
         )
