@@ -61,3 +61,23 @@ pub(crate) mod scoped {
     #[derive(Copy, Clone, Debug, EnumIter, DeriveRelation)]
     pub enum Relation {}
 }
+
+/// The plain tree, kept by triggers.
+pub(crate) mod triggered {
+    #![allow(unreachable_pub)]
+    use closure_tree::prelude::*;
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Clone, Debug, PartialEq, DeriveEntityModel, Hierarchy)]
+    #[sea_orm(table_name = "node")]
+    #[hierarchy(triggers, dependent = "delete_all")]
+    pub struct Model {
+        #[sea_orm(primary_key, auto_increment = false)]
+        pub id: i32,
+        pub parent_id: Option<i32>,
+        pub name: String,
+    }
+
+    #[derive(Copy, Clone, Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+}

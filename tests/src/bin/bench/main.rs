@@ -1,21 +1,28 @@
 //! Times closure-tree against other ways to keep a tree, and prints the tables of `docs/speed.md`.
 
+mod chart;
 mod data;
 mod entities;
+mod large;
 mod methods;
 mod report;
 mod rows;
+mod sets;
 mod stage;
 mod timing;
 mod work;
 
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
 
 use crate::data::Data;
+use crate::report::Report;
+use crate::rows::Row;
+use crate::sets::Set;
 use crate::stage::Stage;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -44,22 +51,22 @@ struct Options {
     /// Print each row's statements and their times to standard error
     #[arg(long)]
     statements: bool,
+    /// Draw the headline rows as SVG
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+    /// Run nothing, and draw the chart from the saved output of earlier runs
+    #[arg(long, value_name = "FILE", requires = "chart")]
+    report: Option<PathBuf>,
+    /// In place of the sets, adopt a table of so many copies of the forest on PostgreSQL
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i32).range(1..))]
+    #[arg(conflicts_with_all = ["sets", "chart", "no_statistics"])]
+    copies: Option<i32>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Set {
-    /// The file's forest, or a seeded one of 82,115 nodes
-    Forest,
-    /// A chain 1,000 deep
-    Chain,
-    /// One parent with 50,000 children
-    Wide,
-    /// The same with positions
-    Ordered,
-    /// Eight scopes, each with a writer
-    Scopes,
-    /// Ten copies of the forest
-    Tenfold,
+impl Options {
+    fn wants(&self, row: &Row) -> bool {
+        self.rows.is_empty() || self.rows.iter().any(|text| row.name.contains(text))
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration> {
@@ -68,7 +75,13 @@ fn seconds(text: &str) -> Result<Duration> {
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
-    match run(&Options::parse()).await {
+    let options = Options::parse();
+    // An interrupted run is dropped, which removes its temporary databases.
+    let outcome = tokio::select! {
+        outcome = run(&options) => outcome,
+        _ = tokio::signal::ctrl_c() => Err("interrupted".into()),
+    };
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");
@@ -78,51 +91,84 @@ async fn main() -> ExitCode {
 }
 
 async fn run(options: &Options) -> Result<()> {
-    if cfg!(debug_assertions) {
-        eprintln!("warning: these times mean little without --release");
-    }
-    let forest = match &options.file {
-        Some(path) => Data::read(path).map_err(|error| format!("{}: {error}", path.display()))?,
-        None => Data::seeded(),
+    let report = match &options.report {
+        Some(path) => std::fs::read_to_string(path).map_err(|error| about(path, error))?,
+        None => measure(options).await?.text,
     };
-    let sets = Set::value_variants().iter();
-    let sets = sets.filter(|set| options.sets.is_empty() || options.sets.contains(set));
-    for &set in sets {
-        for url in &options.databases {
-            run_set(options, url, set, &forest).await?;
-        }
+    if let Some(path) = &options.chart {
+        std::fs::write(path, chart::draw(&report)?).map_err(|error| about(path, error))?;
     }
     Ok(())
 }
 
-async fn run_set(options: &Options, url: &str, set: Set, forest: &Data) -> Result<()> {
+fn about(path: &Path, error: impl Display) -> String {
+    format!("{}: {error}", path.display())
+}
+
+async fn measure(options: &Options) -> Result<Report> {
+    if cfg!(debug_assertions) {
+        eprintln!("warning: these times mean little without --release");
+    }
+    let forest = match &options.file {
+        Some(path) => Data::read(path).map_err(|error| about(path, error))?,
+        None => Data::seeded(),
+    };
+    let mut report = Report::default();
+    if let Some(copies) = options.copies {
+        for url in &options.databases {
+            large::run(options, url, &forest, copies, &mut report).await?;
+        }
+        return Ok(report);
+    }
+    for &set in Set::value_variants() {
+        let named = options.sets.contains(&set);
+        for url in &options.databases {
+            if (named || options.sets.is_empty()) && set.runs_on(url, named) {
+                run_set(options, url, set, &forest, &mut report).await?;
+            }
+        }
+    }
+    Ok(report)
+}
+
+async fn run_set(
+    options: &Options,
+    url: &str,
+    set: Set,
+    forest: &Data,
+    report: &mut Report,
+) -> Result<()> {
     let script = rows::script(set, forest)?;
-    let wanted =
-        |name: &str| options.rows.is_empty() || options.rows.iter().any(|text| name.contains(text));
-    let mut names = script
-        .rows
-        .iter()
-        .chain([&script.load])
-        .map(|row| &row.name);
-    if !names.any(|name| wanted(name)) {
+    let times_load = set.times_load() && options.wants(&script.load);
+    if !times_load && !script.rows.iter().any(|row| options.wants(row)) {
         return Ok(());
     }
 
-    let stage = Stage::new(url, set, options.statements).await?;
-    report::heading(&stage, set).await?;
-    if wanted(&script.load.name) {
-        report::row(
-            &script.load,
-            &timing::measure(&stage, &script.load, options.seconds).await?,
-        );
+    let stage = Stage::new(options, url, set).await?;
+    stage.create().await?;
+    report.heading(&stage, set).await?;
+    if times_load {
+        let timings = timing::measure(&stage, &script.load, options.seconds).await?;
+        report.row(set, &script.load, &timings);
     }
     stage
         .fill(&script.load.work, !options.no_statistics)
         .await?;
+    run_rows(options, &stage, set, &script.rows, report).await
+}
+
+async fn run_rows(
+    options: &Options,
+    stage: &Stage,
+    set: Set,
+    rows: &[Row],
+    report: &mut Report,
+) -> Result<()> {
     let sizes = stage.sizes().await?;
-    for row in script.rows.iter().filter(|row| wanted(&row.name)) {
-        report::row(row, &timing::measure(&stage, row, options.seconds).await?);
+    for row in rows.iter().filter(|row| options.wants(row)) {
+        let timings = timing::measure(stage, row, options.seconds).await?;
+        report.row(set, row, &timings);
     }
-    report::sizes(&sizes);
+    report.sizes(&sizes);
     Ok(())
 }

@@ -2,48 +2,66 @@
 
 use std::time::Duration;
 
+use crate::Result;
 use crate::rows::Row;
+use crate::sets::Set;
 use crate::stage::{Kind, Stage};
 use crate::timing::Timing;
-use crate::{Result, Set};
 
-const RIVALS: [Option<Kind>; 4] = [Some(Kind::Cte), Some(Kind::Path), Some(Kind::Floor), None];
-
-pub(crate) async fn heading(stage: &Stage, set: Set) -> Result<()> {
-    println!("## {set:?} on {}\n", stage.version().await?);
-    println!("Under a rival: its time over closure-tree's, so above 1 closure-tree is faster;");
-    println!("± half the interquartile range of that ratio; and its statements in brackets.\n");
-    println!("| Work | Time | Rounds | Statements | Heap | CTE | Path | By hand | Other |");
-    println!("|---|--:|--:|--:|--:|--:|--:|--:|---|");
-    Ok(())
+/// Prints each line as it comes, and keeps them all for the chart.
+#[derive(Default)]
+pub(crate) struct Report {
+    pub(crate) text: String,
 }
 
-pub(crate) fn row(row: &Row, timings: &[Timing]) {
-    let own = &timings[0];
-    let rivals = RIVALS.map(|kind| {
-        let rival = timings.iter().find(|timing| timing.kind == kind);
-        rival.map_or_else(String::new, |rival| ratio(rival, own))
-    });
-    println!(
-        "| {} | {:.2?} | {} | {} | {} | {} {} |",
-        row.name,
-        Duration::from_secs_f64(quartiles(own.seconds.clone())[1]),
-        own.seconds.len(),
-        own.statements,
-        megabytes(own.memory as f64),
-        rivals.join(" | "),
-        row.versus.as_ref().map_or("", |(name, _)| name),
-    );
-}
+impl Report {
+    pub(crate) fn line(&mut self, line: &str) {
+        println!("{line}");
+        self.text.extend([line, "\n"]);
+    }
 
-pub(crate) fn sizes(sizes: &[(Kind, i64)]) {
-    let each = sizes
-        .iter()
-        .map(|(kind, bytes)| format!("{kind:?} {}", megabytes(*bytes as f64)));
-    println!(
-        "\nTables and indexes: {}\n",
-        each.collect::<Vec<_>>().join(", ")
-    );
+    pub(crate) async fn heading(&mut self, stage: &Stage, set: Set) -> Result<()> {
+        self.line(&format!("## {set:?} on {}\n", stage.version().await?));
+        self.line(
+            "Under a rival: its time over closure-tree's, so above 1 closure-tree is faster;\n\
+             ± half the interquartile range of that ratio; and its statements in brackets.\n\n\
+             | Work | Time | Rounds | Statements | Heap | CTE | Path | By hand | Other |\n\
+             |---|--:|--:|--:|--:|--:|--:|--:|---|",
+        );
+        Ok(())
+    }
+
+    pub(crate) fn row(&mut self, set: Set, row: &Row, timings: &[Timing]) {
+        let own = &timings[0];
+        let against = |kind| {
+            let rival = timings.iter().find(|timing| timing.kind == kind)?;
+            Some(ratio(rival, own))
+        };
+        let rivals = [Kind::Cte, Kind::Path, Kind::Floor];
+        let rivals = rivals.map(|kind| against(Some(kind)).unwrap_or_default());
+        let (other, name) = match &row.versus {
+            Some((name, _)) => (against(None), *name),
+            None => (against(Some(Kind::Baseline)), set.baseline()),
+        };
+        self.line(&format!(
+            "| {} | {:.2?} | {} | {} | {} | {} | {} |",
+            row.name,
+            Duration::from_secs_f64(quartiles(own.seconds.clone())[1]),
+            own.seconds.len(),
+            own.statements,
+            megabytes(own.memory as f64),
+            rivals.join(" | "),
+            other.map_or_else(String::new, |ratio| format!("{ratio} {name}")),
+        ));
+    }
+
+    pub(crate) fn sizes(&mut self, sizes: &[(Kind, i64)]) {
+        let each = sizes
+            .iter()
+            .map(|(kind, bytes)| format!("{kind:?} {}", megabytes(*bytes as f64)));
+        let each = each.collect::<Vec<_>>().join(", ");
+        self.line(&format!("\nTables and indexes: {each}\n"));
+    }
 }
 
 /// The median of the rounds' ratios, which a slow spell of the machine leaves alone.
@@ -54,7 +72,7 @@ fn ratio(rival: &Timing, own: &Timing) -> String {
         1 => String::new(),
         _ => format!(" ±{:.0}%", 50.0 * (high - low) / median),
     };
-    let decimals = if median < 0.1 { 3 } else { 2 };
+    let decimals = if median < 0.1 { 4 } else { 2 };
     format!("{median:.decimals$}{spread} ({})", rival.statements)
 }
 
@@ -67,6 +85,6 @@ fn quartiles(mut values: Vec<f64>) -> [f64; 3] {
     })
 }
 
-fn megabytes(bytes: f64) -> String {
+pub(crate) fn megabytes(bytes: f64) -> String {
     format!("{:.1} MB", bytes / 1e6)
 }

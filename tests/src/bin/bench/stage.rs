@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use closure_tree_tests::TestDb;
 use sea_orm::{ConnectionTrait, DatabaseConnection};
 
-use crate::methods::{Cte, Floor, Library, Method, Ordered, Path, Raw, Scoped};
+use crate::methods::{Method, Raw};
+use crate::sets::Set;
 use crate::work::Work;
-use crate::{Result, Set};
+use crate::{Options, Result};
 
 /// A column of the report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,12 +18,16 @@ pub(crate) enum Kind {
     Cte,
     Path,
     Floor,
+    /// The library on tables of its own, without the option or the size that is under test.
+    Baseline,
 }
 
 pub(crate) struct Contender {
     pub(crate) kind: Kind,
     pub(crate) method: Box<dyn Method>,
-    db: Raw,
+    pub(crate) db: Raw,
+    /// Reaches its database, for another connection.
+    pub(crate) url: String,
 }
 
 pub(crate) struct Stage {
@@ -33,47 +38,42 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    pub(crate) async fn new(url: &str, set: Set, echo: bool) -> Result<Self> {
-        let kinds: &[Kind] = match set {
-            Set::Forest | Set::Wide => &[Kind::Library, Kind::Floor, Kind::Cte, Kind::Path],
-            // A path of 1,000 keys is longer than the servers can index.
-            Set::Chain => &[Kind::Library, Kind::Floor, Kind::Cte],
-            Set::Tenfold => &[Kind::Library, Kind::Floor, Kind::Cte],
-            Set::Ordered | Set::Scopes => &[Kind::Library],
-        };
+    /// Empty databases for the contenders of `set`.
+    pub(crate) async fn new(options: &Options, url: &str, set: Set) -> Result<Self> {
         let mut stage = Self {
             contenders: Vec::new(),
             statements: Arc::default(),
             databases: Vec::new(),
         };
-        for &kind in kinds {
+        for &kind in set.kinds() {
             // The floor shares the library's tables, so that neither has the luckier pages.
             if kind != Kind::Floor {
                 stage.databases.push(TestDb::on(Some(url.to_owned())).await);
             }
-            let pool = stage
-                .connect(if set == Set::Scopes { 8 } else { 1 }, echo)
-                .await?;
-            let db = Raw(pool.clone());
-            let method: Box<dyn Method> = match (kind, set) {
-                (Kind::Library, Set::Ordered) => Box::new(Ordered(db)),
-                (Kind::Library, Set::Scopes) => Box::new(Scoped(db)),
-                (Kind::Library, _) => Box::new(Library(db)),
-                (Kind::Cte, _) => Box::new(Cte(db)),
-                (Kind::Path, _) => Box::new(Path::new(db)),
-                (Kind::Floor, _) => Box::new(Floor(db)),
-            };
-            method.create().await?;
-            let db = Raw(pool);
-            stage.contenders.push(Contender { kind, method, db });
+            let database = stage.databases.last().ok_or("no database")?;
+            let url = database.url().to_owned();
+            let mut pool = database.connect(set.connections()).await;
+            stage.count_statements(&mut pool, options.statements);
+            let (method, db) = (set.method(kind, Raw(pool.clone())), Raw(pool));
+            stage.contenders.push(Contender {
+                kind,
+                method,
+                db,
+                url,
+            });
         }
         Ok(stage)
     }
 
-    /// A pool on the newest database, whose statements are counted.
-    async fn connect(&self, connections: u32, echo: bool) -> Result<DatabaseConnection> {
-        let database = self.databases.last().ok_or("no database")?;
-        let mut pool = database.connect(connections).await;
+    /// Creates each contender's tables.
+    pub(crate) async fn create(&self) -> Result<()> {
+        for contender in &self.contenders {
+            contender.method.create().await?;
+        }
+        Ok(())
+    }
+
+    fn count_statements(&self, pool: &mut DatabaseConnection, echo: bool) {
         let statements = self.statements.clone();
         pool.set_metric_callback(move |info| {
             statements.fetch_add(1, Ordering::Relaxed);
@@ -81,7 +81,6 @@ impl Stage {
                 eprintln!("{:>10.2?} {:.2000}", info.elapsed, info.statement.sql);
             }
         });
-        Ok(pool)
     }
 
     /// How many statements have been sent, besides BEGIN and COMMIT.
@@ -104,7 +103,7 @@ impl Stage {
             }
         }
         for owner in self.owners().filter(|_| statistics) {
-            for table in owner.tables() {
+            for table in owner.method.tables() {
                 let verb = owner.db.pick("VACUUM ANALYZE", "ANALYZE TABLE", "ANALYZE");
                 owner.db.script(&format!("{verb} {table}")).await?;
             }
@@ -123,7 +122,7 @@ impl Stage {
                 "SELECT SUM(pgsize) FROM dbstat JOIN sqlite_schema USING (name) WHERE tbl_name = $1",
             );
             let mut bytes = 0;
-            for table in owner.tables() {
+            for table in owner.method.tables() {
                 bytes += owner.db.number(sql, &[*table]).await?;
             }
             sizes.push((owner.kind, bytes));
@@ -141,14 +140,5 @@ impl Stage {
         );
         let row = db.0.query_one_raw(db.statement::<i32>(sql, &[])).await?;
         Ok(row.ok_or("no version")?.try_get_by_index(0)?)
-    }
-}
-
-impl Contender {
-    fn tables(&self) -> &'static [&'static str] {
-        match self.kind {
-            Kind::Library | Kind::Floor => &["node", "node_hierarchies"],
-            Kind::Cte | Kind::Path => &["node"],
-        }
     }
 }

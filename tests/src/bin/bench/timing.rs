@@ -57,16 +57,15 @@ impl<'a> Runner<'a> {
         {
             return Ok(Vec::new());
         }
-        HEAP.reset_peak_usage();
-        let (heap, statements, start) = (HEAP.current_usage(), stage.statements(), Instant::now());
-        let answer = self.method.run(self.work).await?;
-        let seconds = start.elapsed().as_secs_f64();
+        let (statements, start) = (stage.statements(), Instant::now());
+        let (answer, memory) = with_heap(self.method.run(self.work)).await;
+        let (answer, seconds) = (answer?, start.elapsed().as_secs_f64());
         if answer == Answer::Unable {
             return Ok(Vec::new());
         }
         self.timing.seconds.push(seconds);
         self.timing.statements = stage.statements() - statements;
-        self.timing.memory = HEAP.peak_usage().saturating_sub(heap);
+        self.timing.memory = memory;
 
         let mut answers = vec![answer];
         for check in row.checks.iter().filter(|_| checked) {
@@ -77,6 +76,14 @@ impl<'a> Runner<'a> {
         }
         Ok(answers)
     }
+}
+
+/// What `work` gives, and the most that the heap grew by meanwhile.
+pub(crate) async fn with_heap<T>(work: impl Future<Output = T>) -> (T, usize) {
+    HEAP.reset_peak_usage();
+    let before = HEAP.current_usage();
+    let outcome = work.await;
+    (outcome, HEAP.peak_usage().saturating_sub(before))
 }
 
 /// Repeats `row` for about `budget`. The library's timing comes first.

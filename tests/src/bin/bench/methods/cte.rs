@@ -151,6 +151,10 @@ impl Method for Cte {
         self.0.create_lock().await
     }
 
+    fn tables(&self) -> &'static [&'static str] {
+        &["node"]
+    }
+
     async fn read(&self, read: &Read) -> Result<Answer> {
         const NEAREST_FIRST: &str = "WHERE distance > 0 ORDER BY distance";
         let db = &self.0;

@@ -6,6 +6,7 @@ mod library;
 mod options;
 mod path;
 mod raw;
+mod triggered;
 
 use async_trait::async_trait;
 
@@ -15,6 +16,7 @@ pub(crate) use self::library::Library;
 pub(crate) use self::options::{Ordered, Scoped};
 pub(crate) use self::path::Path;
 pub(crate) use self::raw::Raw;
+pub(crate) use self::triggered::Triggered;
 use crate::Result;
 use crate::work::{Answer, Read, Work, Write};
 
@@ -23,6 +25,11 @@ use crate::work::{Answer, Read, Work, Write};
 pub(crate) trait Method: Sync {
     /// Creates its tables.
     async fn create(&self) -> Result<()>;
+
+    /// The tables that hold its data.
+    fn tables(&self) -> &'static [&'static str] {
+        &["node", "node_hierarchies"]
+    }
 
     async fn read(&self, read: &Read) -> Result<Answer>;
 
@@ -37,4 +44,4 @@ pub(crate) trait Method: Sync {
 }
 
 /// Every method's node table has this index, as that of an application that looks up paths would.
-const BY_NAME: &str = "CREATE INDEX node_by_name ON node (parent_id, name)";
+pub(crate) const BY_NAME: &str = "CREATE INDEX node_by_name ON node (parent_id, name)";

@@ -162,6 +162,10 @@ impl Method for Path {
         self.db.create_lock().await
     }
 
+    fn tables(&self) -> &'static [&'static str] {
+        &["node"]
+    }
+
     async fn read(&self, read: &Read) -> Result<Answer> {
         Ok(match *read {
             Read::Descendants(key) => Answer::Set(self.below(key, "").await?),

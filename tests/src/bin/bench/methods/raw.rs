@@ -101,13 +101,13 @@ impl<C: ConnectionTrait> Raw<C> {
         Ok(Answer::List(nodes))
     }
 
-    pub(super) async fn insert_row(&self, node: &Model) -> Result<Answer> {
+    pub(crate) async fn insert_row(&self, node: &Model) -> Result<Answer> {
         let values: [Value; 3] = [node.id.into(), node.parent_id.into(), (&node.name).into()];
         let sql = "INSERT INTO node (id, parent_id, name) VALUES ($1, $2, $3)";
         self.returning(sql, &values, node.id).await
     }
 
-    pub(super) async fn insert_rows(&self, nodes: &[Model]) -> Result<Answer> {
+    pub(crate) async fn insert_rows(&self, nodes: &[Model]) -> Result<Answer> {
         for chunk in nodes.chunks(ROWS_PER_INSERT) {
             let rows = chunk.iter().cloned().map(Model::into_active_model);
             Entity::insert_many(rows)

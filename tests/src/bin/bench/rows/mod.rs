@@ -6,10 +6,11 @@ use closure_tree::forest::Entry;
 use closure_tree::{Arrange, Branch};
 use closure_tree_tests::Shape;
 
+use crate::Result;
 use crate::data::Data;
 use crate::entities::node::Model;
+use crate::sets::Set;
 use crate::work::{Hits, PAGE, Read, Work, Write};
-use crate::{Result, Set};
 
 /// Timed work, and the untimed work around it.
 pub(crate) struct Row {
@@ -84,14 +85,17 @@ pub(crate) fn script(set: Set, forest: &Data) -> Result<Script> {
                 upkeep,
             ]),
         },
-        // The rivals' loads and rebuilds would double the run's length, so these rows show growth alone.
+        Set::Triggers => Script {
+            load: load(forest.nodes.clone()),
+            rows: single_writes(forest)?,
+        },
         Set::Tenfold => Script {
             load: load(forest.repeated(10)).alone(),
-            rows: chained([
-                reads(forest),
-                writes(forest)?,
-                vec![verify(), rebuild_from_nothing().alone()],
-            ]),
+            rows: chained([reads(forest), single_writes(forest)?, vec![verify()]]),
+        },
+        Set::Copies => Script {
+            load: load(forest.nodes.clone()),
+            rows: chained([reads(forest), single_writes(forest)?]),
         },
         Set::Chain => chain(),
         Set::Wide => wide(),
@@ -238,6 +242,28 @@ fn saving_one_move(data: &Data, top: i32) -> Option<Row> {
     Some(row.undone_by(Write::Move(key, old_parent), [Read::Ancestors(key)]))
 }
 
+fn deleting(data: &Data, top: i32) -> Row {
+    let subtree: Arc<[Model]> = data.subtree(top).into();
+    let above = data.shape.parent(top).unwrap_or(top);
+    let name = format!("delete_all {}", subtree.len());
+    Row::new(name, Write::DeleteAll(top)).undone_by(Write::Restore(subtree), [Read::Count(above)])
+}
+
+/// An insert, and a move and a delete of a leaf and of a subtree.
+fn single_writes(data: &Data) -> Result<Vec<Row>> {
+    let shape = &data.shape;
+    let [small, _] = subtrees(shape);
+    let leaves = some(shape.leaves(), 200);
+    let leaf = *leaves.first().ok_or("the forest is too small")?;
+    Ok(vec![
+        insert("insert", leaf),
+        moving("", shape, leaf, far_from(shape, leaf)?)?,
+        moving("", shape, small, far_from(shape, small)?)?,
+        deleting(data, leaf),
+        deleting(data, small),
+    ])
+}
+
 fn writes(data: &Data) -> Result<Vec<Row>> {
     let shape = &data.shape;
     let [small, large] = subtrees(shape);
@@ -248,8 +274,6 @@ fn writes(data: &Data) -> Result<Vec<Row>> {
     let back = leaves
         .iter()
         .filter_map(|&key| Some((key, shape.parent(key)?)));
-    let subtree: Arc<[Model]> = data.subtree(small).into();
-    let above = shape.parent(small).unwrap_or(small);
 
     let mut rows = vec![insert("insert", leaf)];
     for key in [leaf, small, large] {
@@ -263,11 +287,7 @@ fn writes(data: &Data) -> Result<Vec<Row>> {
         Row::new("move_many 100 leaves", Write::MoveMany(there.clone()))
             .versus("100 moves", Write::MoveEach(there))
             .undone_by(Write::MoveMany(back.collect()), [Read::Breadcrumbs(leaves)]),
-        Row::new(
-            format!("delete_all {}", subtree.len()),
-            Write::DeleteAll(small),
-        )
-        .undone_by(Write::Restore(subtree), [Read::Count(above)]),
+        deleting(data, small),
         Row::new(format!("sync {}", shape.size(small)), Write::Sync(small)),
     ]);
     Ok(rows)
