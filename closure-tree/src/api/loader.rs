@@ -10,15 +10,19 @@ use sea_orm::{
 
 use super::entity::{ModelOf, key};
 use super::sealed::Sealed;
-use super::{Hierarchy, Named, Node, Pending, operation};
+use super::{Hierarchy, Named, Node, Pending, lineages, operation};
 use crate::layout::Layout;
 use crate::lists::distinct;
 use crate::sql::Dialect;
 use crate::sql::read::{Distances, Side, Start, Toward};
 
+/// From so many nodes on, it pays to read an ancestor once for all the nodes below it.
+const SHARING: usize = 16;
+
 /// Loads the relatives of a slice of nodes, like SeaORM's `LoaderTrait`.
 ///
-/// Each call is one query, split only past the database's parameter limit. It returns an entry for
+/// Each call is one query, split only past the database's parameter limit, though `load_ancestors`
+/// may need a second where the links are out of date or some rows are hidden. It returns an entry for
 /// each node in the slice's order, with what the read of the same name gives for that node.
 ///
 /// ```rust,ignore
@@ -132,11 +136,24 @@ impl<N: Node> TreeLoader<N> for [N] {
         db: &'a impl ConnectionTrait,
     ) -> Pending<'a, Vec<Vec<ModelOf<N>>>> {
         let generations = Distances::new(generations);
-        load(
+        let by_links = load(
             self,
             move |layout, select, start| layout.relatives(select, start, Toward::Root, generations),
             db,
-        )
+        );
+        let Some(nearest) = generations.open_from().filter(|_| self.len() >= SHARING) else {
+            return by_links;
+        };
+        let (keys, select) = (self.iter().map(key).collect(), N::Tree::find().into_query());
+        let model = |row: &QueryResult| ModelOf::<N>::from_query_result(row, "");
+        let shared = lineages::load(N::Tree::layout(), select, keys, nearest, model, db);
+        let shared = operation::<N::Tree, _>("load", shared);
+        Box::pin(async move {
+            match shared.await? {
+                Some(lists) => Ok(lists),
+                None => by_links.await,
+            }
+        })
     }
 
     fn load_descendants_within<'a>(

@@ -11,6 +11,7 @@ mod entity_reads;
 mod entity_writes;
 mod handle;
 mod hooks;
+mod lineages;
 mod linked;
 mod loader;
 mod node_facts;

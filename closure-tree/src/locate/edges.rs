@@ -113,7 +113,9 @@ pub(crate) async fn all_parents(tree: &Tree<'_>) -> Result<ParentMap> {
     let (mut pages, mut edges) = (Pages::default(), Vec::new());
     pages.parents_only = true;
     while let Some(page) = pages.next(tree).await? {
-        edges.extend(page.iter().map(Edge::to_pair));
+        edges.extend(page.into_iter().map(|edge| (edge.key, edge.parent)));
+        // PostgreSQL may read the whole table for each of these pages, so there must be few.
+        pages.extra = edges.len() * 2;
     }
     Ok(ParentMap::new(edges))
 }
@@ -122,6 +124,8 @@ pub(crate) async fn all_parents(tree: &Tree<'_>) -> Result<ParentMap> {
 #[derive(Default)]
 pub(crate) struct Pages {
     parents_only: bool,
+    /// How many more rows than usual a page has.
+    extra: usize,
     after: Option<Value>,
     done: bool,
 }
@@ -131,11 +135,14 @@ impl Pages {
         if self.done {
             return Ok(None);
         }
-        let page = tree.sql.edges_after(self.after.as_ref(), self.parents_only);
+        let limit = thresholds().nodes_per_page + self.extra;
+        let page = tree
+            .sql
+            .edges_after(self.after.as_ref(), self.parents_only, limit);
         let rows = tree.query(page).await?;
         let edges = rows.iter().map(|row| Edge::decode(tree.layout, row));
         let edges: Vec<Edge> = edges.collect::<Result<_>>()?;
-        self.done = edges.len() < thresholds().nodes_per_page;
+        self.done = edges.len() < limit;
         self.after = edges.last().map(|edge| edge.key.clone());
         Ok(Some(edges))
     }

@@ -53,6 +53,11 @@ impl Distances {
         }
     }
 
+    /// The least distance, if there is no greatest.
+    pub(crate) fn open_from(self) -> Option<usize> {
+        self.least.try_into().ok().filter(|_| self.most.is_none())
+    }
+
     /// As [`Self::contain`], for the `generations` of a link that is being looked up.
     fn contain_link(self, generations: Expr) -> Condition {
         let least = match (self.least, self.most) {

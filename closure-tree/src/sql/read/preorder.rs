@@ -10,7 +10,7 @@ use sea_orm::sea_query::{
 };
 
 use super::{Side, Start};
-use crate::layout::Layout;
+use crate::layout::{Layout, integer_into};
 use crate::sql::dialect::estimates;
 use crate::sql::{
     ANCESTOR, DESCENDANT, GENERATIONS, KEY, LINK, NODE, PARENT, VALUE, col, constant, derived,
@@ -38,7 +38,7 @@ impl Layout {
         if let Some(scope) = scope {
             members.cond_where(self.in_scope(NODE, scope));
         }
-        self.order_by_rank(select, members, estimates::any);
+        self.order_by_rank(select, members, true, estimates::any);
     }
 
     /// The selected row follows `key`: it is its first child, or else the next sibling of the
@@ -97,14 +97,19 @@ impl Layout {
             .and_where(col(LINK, ANCESTOR).eq(top))
             .and_where(estimates::seems_rare(col(LINK, GENERATIONS)))
             .take();
-        self.order_by_rank(select, members, estimates::seems_rare);
+        // A subtree holds no orphans, and siblings cannot spell an integer parent in different ways.
+        let finds_parents = integer_into(&self.key.kind, 0).is_none();
+        self.order_by_rank(select, members, finds_parents, estimates::seems_rare);
     }
 
     /// Keeps `members`, which are whole subtrees, and orders them. `estimate` is one of [`estimates`].
+    /// With `finds_parents`, siblings are those whose parent is the same row, so that an orphan
+    /// takes its turn among the roots. Without it they are those with the same parent column.
     fn order_by_rank(
         &self,
         select: &mut SelectStatement,
         members: SelectStatement,
+        finds_parents: bool,
         estimate: fn(Expr) -> Expr,
     ) {
         const MEMBERS: &str = "ct_members";
@@ -127,15 +132,17 @@ impl Layout {
             .take();
 
         let mut up_to_here = WindowStatement::new();
-        // By the parent that exists, so that an orphan takes its turn among the roots.
-        up_to_here.add_partition_by(self.key_of(PARENT));
+        up_to_here.add_partition_by(match finds_parents {
+            true => self.key_of(PARENT),
+            false => self.parent_of(NODE),
+        });
         self.order_forests(&mut up_to_here, NODE);
         up_to_here.frame_between(
             FrameType::Rows,
             Frame::UnboundedPreceding,
             Frame::CurrentRow,
         );
-        let offsets = Query::select()
+        let mut offsets = Query::select()
             .expr_as(col(SIZES, KEY), KEY)
             .expr_as(col(SIZES, SIZE), SIZE)
             .expr_window_as(Func::sum(col(SIZES, SIZE)), up_to_here, VALUE)
@@ -146,13 +153,11 @@ impl Layout {
                 NODE,
                 self.key_of(NODE).eq(col(SIZES, KEY)),
             )
-            .join_as(
-                JoinType::LeftJoin,
-                self.nodes(),
-                PARENT,
-                self.key_of(PARENT).eq(self.parent_of(NODE)),
-            )
             .take();
+        if finds_parents {
+            let is_parent = self.key_of(PARENT).eq(self.parent_of(NODE));
+            offsets.join_as(JoinType::LeftJoin, self.nodes(), PARENT, is_parent);
+        }
 
         let offset = col(OFFSETS, VALUE).sub(col(OFFSETS, SIZE)).add(constant(1));
         let ranks = Query::select()

@@ -9,7 +9,10 @@ use sea_orm::sea_query::{
 use super::Distances;
 use crate::layout::Layout;
 use crate::sql::dialect::estimates;
-use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS, LINK, NODE, col, constant, not, subquery};
+use crate::sql::{
+    ANCESTOR, DESCENDANT, GENERATIONS, KEY, LINK, NODE, ROWS, VALUE, col, constant, count_rows,
+    not, subquery,
+};
 
 pub(super) const START: &str = "ct_start";
 
@@ -117,6 +120,21 @@ impl Layout {
             .and_where(self.starts_at(col(LINK, from), start))
             .cond_where(distances.contain_link(col(LINK, GENERATIONS)))
             .take()
+    }
+
+    /// Keeps each node at or above one of `keys`, once. Returns how many of `keys` it is at or above.
+    pub(crate) fn lineages(&self, select: &mut SelectStatement, keys: &[Value]) -> Expr {
+        let links = Query::select()
+            .expr_as(col(LINK, ANCESTOR), KEY)
+            .expr_as(count_rows(), VALUE)
+            .from_as(self.links(), LINK)
+            .and_where(self.starts_at(col(LINK, DESCENDANT), Start::Many(keys)))
+            .and_where(estimates::seems_rare(col(LINK, GENERATIONS)))
+            .add_group_by([col(LINK, ANCESTOR)])
+            .take();
+        let is_linked = col(ROWS, KEY).eq(self.key_of(self.alias()));
+        select.join_subquery(JoinType::InnerJoin, links, ROWS, is_linked);
+        col(ROWS, VALUE)
     }
 
     /// Keeps the parent of `start`. Returns the key that each row started from.

@@ -14,7 +14,6 @@ use crate::sql::{
     ANCESTOR, DESCENDANT, GENERATIONS, KEY, LINK, NODE, PARENT, ROWS, col, constant, count_rows,
     derived, flag,
 };
-use crate::thresholds::thresholds;
 
 /// The nodes whose links are to be read.
 #[derive(Clone, Copy)]
@@ -68,8 +67,13 @@ impl Sql<'_> {
         )
     }
 
-    /// The next page of edges in the key's order, of all nodes or of those with children.
-    pub(crate) fn edges_after(&self, after: Option<&Value>, parents_only: bool) -> Statement {
+    /// The next `limit` edges in the key's order, of all nodes or of those with children.
+    pub(crate) fn edges_after(
+        &self,
+        after: Option<&Value>,
+        parents_only: bool,
+        limit: usize,
+    ) -> Statement {
         let layout = self.layout;
         let child = self.of_children(constant(1), layout.key_of(NODE));
         self.build(
@@ -77,7 +81,7 @@ impl Sql<'_> {
                 .and_where_option(after.map(|key| layout.key_of(NODE).gt(layout.key.bind(key))))
                 .and_where_option(parents_only.then(|| Expr::exists(child)))
                 .order_by_expr(layout.key_of(NODE), Order::Asc)
-                .limit(thresholds().nodes_per_page as u64),
+                .limit(limit as u64),
         )
     }
 
