@@ -5,7 +5,7 @@ use syn::meta::ParseNestedMeta;
 use syn::spanned::Spanned;
 use syn::{Attribute, Error, Expr, LitBool, LitInt, LitStr, Result, Token};
 
-const OPTIONS: [&str; 17] = [
+const OPTIONS: [&str; 18] = [
     "parent",
     "root_parent",
     "name",
@@ -23,6 +23,7 @@ const OPTIONS: [&str; 17] = [
     "lock",
     "custom_hooks",
     "triggers",
+    "concurrent_inserts",
 ];
 
 /// An option that is on or off, and where it was written.
@@ -51,6 +52,7 @@ pub(crate) struct Options {
     pub(crate) lock: Option<Flag>,
     pub(crate) custom_hooks: Option<Flag>,
     pub(crate) triggers: Option<Flag>,
+    pub(crate) concurrent_inserts: Option<Flag>,
 }
 
 impl Options {
@@ -105,6 +107,7 @@ impl Options {
             "lock" => once(&mut self.lock, meta, flag),
             "custom_hooks" => once(&mut self.custom_hooks, meta, flag),
             "triggers" => once(&mut self.triggers, meta, flag),
+            "concurrent_inserts" => once(&mut self.concurrent_inserts, meta, flag),
             _ => Err(unknown(meta.path.span(), "option", &option, OPTIONS)),
         }
     }

@@ -39,6 +39,7 @@ use syn::{DeriveInput, parse_macro_input};
 /// | `lock = false` | The application serialises writers itself | locking on |
 /// | `custom_hooks` | The `ActiveModel` implements `closure_tree::Hooks` | off |
 /// | `triggers` | Database triggers write the links | off |
+/// | `concurrent_inserts` | Inserts share the tree's lock | off |
 #[proc_macro_derive(Hierarchy, attributes(hierarchy))]
 pub fn derive_hierarchy(input: TokenStream) -> TokenStream {
     expand::derive(&parse_macro_input!(input as DeriveInput)).into()

@@ -38,6 +38,7 @@ pub(crate) struct Tree<'a> {
     pub(crate) lock: bool,
     pub(crate) custom_hooks: bool,
     pub(crate) triggers: bool,
+    pub(crate) concurrent_inserts: bool,
 }
 
 impl<'a> Tree<'a> {
@@ -91,6 +92,7 @@ impl<'a> Tree<'a> {
             lock: options.lock.is_none_or(|flag| flag.on),
             custom_hooks: is_on(options.custom_hooks),
             triggers: is_on(options.triggers),
+            concurrent_inserts: concurrent_inserts(options)?,
         })
     }
 
@@ -141,6 +143,22 @@ fn check_ordering(options: &Options) -> Result<()> {
         )),
         _ => Ok(()),
     }
+}
+
+fn concurrent_inserts(options: &Options) -> Result<bool> {
+    let Some(Flag { on: true, span }) = options.concurrent_inserts else {
+        return Ok(false);
+    };
+    let message = match (&options.touch, options.lock) {
+        (Some(_), _) => {
+            "with `touch` every insert writes to its root, so inserts must take turns; remove `touch` or this"
+        }
+        (_, Some(Flag { on: false, .. })) => {
+            "with `lock = false` there is no lock for inserts to share; remove `lock = false` or this"
+        }
+        _ => return Ok(true),
+    };
+    Err(Error::new(span, message))
 }
 
 fn table(name: &LitStr) -> Result<&LitStr> {

@@ -1,6 +1,7 @@
 //! One tree on one connection: what every step of a write is given.
 
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
 
 use sea_orm::{ConnectionTrait, DbErr, ExecResult, QueryResult, Statement, Value};
 
@@ -25,6 +26,17 @@ pub(crate) struct Uniques {
     pub(crate) parent: bool,
 }
 
+/// The locks that an insert shares with others.
+pub(crate) struct Share {
+    pub(crate) locks: Vec<i64>,
+    /// What the transaction's snapshot may be, before a lock has told more.
+    pub(crate) at_worst: Snapshot,
+    /// Whether the transaction is the insert's own.
+    pub(crate) can_restart: bool,
+    /// Whether a later lock has shown that the snapshot is old.
+    pub(crate) snapshot_lags: AtomicBool,
+}
+
 /// What a write has found out, and need not ask again.
 #[derive(Default)]
 pub(crate) struct Notes {
@@ -33,6 +45,7 @@ pub(crate) struct Notes {
     pub(crate) absent: Vec<Value>,
     pub(crate) triggered: OnceLock<Triggered>,
     pub(crate) uniques: OnceLock<Uniques>,
+    pub(crate) share: Option<Share>,
 }
 
 /// A tree's layout, its statements, and the connection that runs them.
@@ -87,6 +100,11 @@ impl<'a> Tree<'a> {
             return Err(DbErr::BackendNotSupported { db, ctx });
         }
         Ok(())
+    }
+
+    /// What the write shares with other inserts. `None` if it has its locks alone.
+    pub(crate) fn share(&self) -> Option<&'a Share> {
+        self.notes?.share.as_ref()
     }
 
     /// What the triggers keep, if the write has found that out.

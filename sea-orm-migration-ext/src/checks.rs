@@ -25,6 +25,9 @@ impl HierarchyMigration {
             self.position.is_some() || self.positions_from.is_none(),
             || "`positions_from` needs a `position`".to_owned(),
         )?;
+        ensure(self.lock || !self.concurrent_inserts, || {
+            "`concurrent_inserts` needs the lock, which inserts then share".to_owned()
+        })?;
         let columns = key.into_iter().chain([&self.parent]).chain(self.counters());
         let columns: Vec<&String> = columns.chain(&self.scope).chain(&self.ancestry).collect();
         for (index, name) in columns.iter().enumerate() {

@@ -50,6 +50,7 @@ pub struct HierarchyMigration {
     pub(crate) max_depth: Option<u32>,
     pub(crate) lock: bool,
     pub(crate) triggers: bool,
+    pub(crate) concurrent_inserts: bool,
     pub(crate) ancestry: Option<String>,
     pub(crate) positions_from: Option<String>,
 }
@@ -72,6 +73,7 @@ impl HierarchyMigration {
             max_depth: None,
             lock: true,
             triggers: false,
+            concurrent_inserts: false,
             ancestry: None,
             positions_from: None,
         }
@@ -153,6 +155,12 @@ impl HierarchyMigration {
     /// Has database triggers keep the closure table.
     pub fn triggers(mut self) -> Self {
         self.triggers = true;
+        self
+    }
+
+    /// Adds the rows to the lock table that let inserts run at the same time.
+    pub fn concurrent_inserts(mut self) -> Self {
+        self.concurrent_inserts = true;
         self
     }
 
@@ -244,6 +252,7 @@ impl HierarchyMigration {
         layout.max_depth = self.max_depth.unwrap_or(layout.max_depth);
         layout.lock = self.lock;
         layout.triggers = self.triggers;
+        layout.concurrent_inserts = self.concurrent_inserts;
         layout
     }
 }

@@ -63,6 +63,7 @@ fn layout(tree: &Tree<'_>) -> TokenStream {
         order_roots,
         lock,
         triggers,
+        concurrent_inserts,
         ..
     } = tree;
     let (key, key_type) = (field(tree.key), tree.key.ty);
@@ -110,6 +111,7 @@ fn layout(tree: &Tree<'_>) -> TokenStream {
         layout.order_roots = #order_roots;
         layout.lock = #lock;
         layout.triggers = #triggers;
+        layout.concurrent_inserts = #concurrent_inserts;
         #(layout.closure_table = ::std::string::String::from(#table);)*
         #(layout.max_depth = #max_depth;)*
         #(layout.name = ::std::option::Option::Some(#name);)*

@@ -151,6 +151,11 @@ impl<E: Hierarchy> Row for Typed<E> {
         Self::boxed(Hooks::new())
     }
 
+    fn duplicate(&self) -> BoxedRow {
+        let (active, model) = (self.active.clone(), self.model.clone());
+        Box::new(Self { active, model })
+    }
+
     fn decode(&self, row: &QueryResult) -> Result<BoxedRow> {
         Ok(Self::stored(E::Model::from_query_result(row, "")?))
     }

@@ -12,6 +12,7 @@ use crate::layout::Group;
 use crate::lists::distinct;
 use crate::locate::Lookup;
 use crate::locate::edges::{self, Edge, decode_link};
+use crate::lock::alone;
 use crate::sql::write::{Action, Descendants, Link, Source};
 use crate::thresholds::thresholds;
 use crate::tree::Tree;
@@ -21,12 +22,14 @@ use crate::upkeep::{Changes, apply};
 
 /// Recomputes the derived data of `keys`, and of all that is or was below them.
 pub(crate) async fn catch_up(tree: &Tree<'_>, keys: &[Value], cause: Cause<'_>) -> Result<()> {
+    let tree = &alone(tree).await?;
     mend(tree, &Region::read(tree, keys, cause).await?).await
 }
 
 /// Links the new rows `keys`, for which links or children were waiting. If they are fit to take those
 /// in, `changes` are applied first.
 pub(crate) async fn take_in(tree: &Tree<'_>, keys: &[Value], changes: Changes) -> Result<()> {
+    let tree = &alone(tree).await?;
     let region = Region::read(tree, keys, Cause::Reused).await?;
     apply(tree, changes).await?;
     mend(tree, &region).await

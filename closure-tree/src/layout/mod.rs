@@ -56,6 +56,8 @@ pub struct Layout {
     pub lock: bool,
     /// Whether database triggers write the links.
     pub triggers: bool,
+    /// Whether inserts share the tree's lock.
+    pub concurrent_inserts: bool,
 }
 
 impl Layout {
@@ -81,6 +83,7 @@ impl Layout {
             dependent: Dependent::Nullify,
             lock: true,
             triggers: false,
+            concurrent_inserts: false,
         }
     }
 

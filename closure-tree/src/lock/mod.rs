@@ -18,12 +18,16 @@
 //!    `FOR UPDATE`. That would hold up other scopes, so a scope's writer first compares the lock's
 //!    version in its snapshot with the row's, and reads plainly if they are equal. A transaction of
 //!    our own runs at READ COMMITTED, and has no snapshot. See `take.rs`.
+//! 5. **Under `concurrent_inserts`** a lock has more rows, so that inserts can share it. See `slots.rs`.
 
 mod request;
 mod scopes;
+mod slots;
 mod table;
 mod take;
 mod write;
 
 pub(crate) use self::request::LockRequest;
+pub(crate) use self::slots::{alone, create_slots, needs_lock_alone, siblings};
+pub(crate) use self::table::lock_undivided;
 pub(crate) use self::write::{Call, Write};

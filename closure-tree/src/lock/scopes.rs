@@ -4,21 +4,22 @@ use std::collections::{BTreeMap, HashSet};
 
 use sea_orm::Value;
 
+use super::request::Held;
+use super::slots::take_with_slots;
 use crate::error::Result;
 use crate::layout::ScopeValues;
+use crate::sql::dialect::slots::with_slots;
 use crate::sql::write::Snapshot;
 use crate::tree::Tree;
 
-/// What taking the locks found out: the state of our snapshot, and which of the nodes do not exist.
-pub(super) type Held = (Snapshot, Vec<Value>);
-
 /// The locks that some nodes and scopes belong to, as one SELECT has shown them.
 #[derive(Default)]
-struct Needed {
+pub(super) struct Needed {
     /// Each lock's key, and its version in this transaction's snapshot.
-    versions: BTreeMap<i64, i64>,
-    nodes: HashSet<Value>,
-    snapshot_is_stale: bool,
+    pub(super) versions: BTreeMap<i64, i64>,
+    pub(super) nodes: HashSet<Value>,
+    pub(super) snapshot_is_stale: bool,
+    has_slots: bool,
 }
 
 /// Finds the locks of `nodes` and `scopes`, takes them in the order of their keys, and looks again.
@@ -42,19 +43,25 @@ pub(super) async fn lock(
                 return Ok(None);
             }
             held.extend(needed.versions.keys().copied());
-            let wanted = Vec::from_iter(needed.versions);
-            tree.run(tree.sql.lock_scopes(&wanted, snapshot)?).await?;
+            if needed.has_slots {
+                let locks = Vec::from_iter(needed.versions.into_keys());
+                is_stale |= take_with_slots(tree, &locks, snapshot).await? != Snapshot::Current;
+            } else {
+                let wanted = Vec::from_iter(needed.versions);
+                tree.run(tree.sql.lock_scopes(&wanted, snapshot)?).await?;
+            }
         }
         needed = find(&tree.seen_from(snapshot), nodes, scopes).await?;
         is_stale |= needed.snapshot_is_stale;
         if needed.versions.keys().all(|lock| held.contains(lock)) {
             let absent = nodes.iter().filter(|key| !needed.nodes.contains(*key));
-            let found = if is_stale {
+            let mut found = Held::new(if is_stale {
                 snapshot
             } else {
                 Snapshot::Current
-            };
-            return Ok(Some((found, absent.cloned().collect())));
+            });
+            found.absent = absent.cloned().collect();
+            return Ok(Some(found));
         }
     }
 }
@@ -67,17 +74,25 @@ pub(super) async fn lock_unread(
     snapshot: Snapshot,
 ) -> Result<()> {
     const NO_VERSION: i64 = -1;
-    let rows = tree.query(tree.sql.lock_keys_of(scope)).await?;
-    let locks = rows
-        .iter()
-        .map(|row| Ok((row.try_get_by_index(0)?, NO_VERSION)));
-    let locks = Vec::from_iter(locks.collect::<Result<BTreeMap<i64, i64>>>()?);
+    let mut has_slots = BTreeMap::new();
+    for row in tree.query(tree.sql.lock_keys_of(scope)).await? {
+        let slot: Option<i64> = row.try_get_by_index(2)?;
+        has_slots.insert(row.try_get_by_index(0)?, slot.is_some());
+    }
+    let rows = has_slots.into_iter().flat_map(|(lock, has_slots)| {
+        with_slots(lock).filter(move |row| has_slots || *row == lock)
+    });
+    let locks = Vec::from_iter(rows.map(|row| (row, NO_VERSION)));
     tree.run(tree.sql.lock_scopes(&locks, snapshot)?)
         .await
         .map(drop)
 }
 
-async fn find(tree: &Tree<'_>, nodes: &[Value], scopes: &[ScopeValues]) -> Result<Needed> {
+pub(super) async fn find(
+    tree: &Tree<'_>,
+    nodes: &[Value],
+    scopes: &[ScopeValues],
+) -> Result<Needed> {
     let mut needed = Needed::default();
     for row in tree.query(tree.sql.find_locks(nodes, scopes)).await? {
         let lock = row.try_get_by_index(1)?;
@@ -85,6 +100,7 @@ async fn find(tree: &Tree<'_>, nodes: &[Value], scopes: &[ScopeValues]) -> Resul
         needed.nodes.extend(tree.layout.key.decode(&row, 0)?);
         needed.versions.insert(lock, version.unwrap_or(0));
         needed.snapshot_is_stale |= row.try_get_by_index::<i64>(3)? != 0;
+        needed.has_slots = row.try_get_by_index::<Option<i64>>(4)?.is_some();
     }
     Ok(needed)
 }

@@ -1,4 +1,4 @@
-//! Locking the whole of a table whose scopes have locks of their own.
+//! Locking the whole of a table.
 
 use sea_orm::Statement;
 
@@ -7,6 +7,23 @@ use crate::layout::ScopeValues;
 use crate::sql::write::Snapshot;
 use crate::thresholds::thresholds;
 use crate::tree::Tree;
+
+/// Takes the lock of a table whose scopes, if any, have no locks of their own.
+pub(crate) async fn lock_undivided(tree: &Tree<'_>, snapshot: Snapshot) -> Result<()> {
+    let marks = snapshot == Snapshot::MaybeStale;
+    if let Some(take) = tree.sql.slots().take_table(marks)
+        && tree.execute(take).await?.rows_affected() > 0
+    {
+        return Ok(());
+    }
+    create_row(tree).await
+}
+
+/// Takes the table's lock, and creates its row if need be.
+pub(super) async fn create_row(tree: &Tree<'_>) -> Result<()> {
+    let upsert = tree.sql.lock_scopes(&[(0, 0)], Snapshot::Current)?;
+    tree.run(upsert).await.map(drop)
+}
 
 /// Takes the table's lock and that of every scope. `named` are scopes that may have no node yet.
 pub(super) async fn lock(tree: &Tree<'_>, named: &[ScopeValues], snapshot: Snapshot) -> Result<()> {

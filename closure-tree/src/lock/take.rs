@@ -2,9 +2,8 @@
 
 use sea_orm::ConnectionTrait;
 
-use super::request::LockRequest;
-use super::scopes::{self, Held};
-use super::table;
+use super::request::{Held, LockRequest};
+use super::{scopes, slots, table};
 use crate::error::Result;
 use crate::lists::signed;
 use crate::sql::dialect::locking::Defeat;
@@ -51,17 +50,22 @@ impl Attempts {
 /// Puts the transaction at the isolation level that `request` needs, and takes its locks.
 async fn restart_and_take(tree: &Tree<'_>, request: &LockRequest) -> Result<Option<Held>> {
     let (dialect, mut snapshot) = (tree.sql.dialect, Snapshot::Current);
+    let shares = matches!(request, LockRequest::Insert { .. }) && tree.sql.shares_inserts();
     match (tree.sql.locks(), dialect.restart_without_snapshot()) {
         (Locks::None, _) | (_, None) => {}
         // Sent together, the two cost one round trip.
-        (Locks::Table, Some(restart)) => {
-            let lock = tree.sql.lock_table()?;
-            tree.db
-                .execute_unprepared(&format!("{restart}; {lock}"))
-                .await?;
-            return Ok(Some((snapshot, Vec::new())));
+        (Locks::Table, Some(restart)) if !shares => {
+            let lock = tree.sql.slots().take_table(false);
+            let both = format!(
+                "{restart}; {}",
+                lock.map(|lock| lock.sql).unwrap_or_default()
+            );
+            if tree.db.execute_unprepared(&both).await?.rows_affected() == 0 {
+                table::create_row(tree).await?;
+            }
+            return Ok(Some(Held::new(snapshot)));
         }
-        (Locks::PerScope, Some(restart)) => match dialect.restart_with_gap_locks() {
+        (_, Some(restart)) => match dialect.restart_with_gap_locks() {
             Some(restart) if request.spans_table() => {
                 tree.db.execute_unprepared(restart).await?;
                 snapshot = table::snapshot_after_wait(tree).await?;
@@ -79,21 +83,29 @@ pub(super) async fn take(
     snapshot: Snapshot,
     can_restart: bool,
 ) -> Result<Option<Held>> {
-    use LockRequest::{Drifted, Scopes, Table, Unread};
+    use LockRequest::{Drifted, Insert, Scopes, Table, Unread};
+    if let Insert { nodes, scopes } = request
+        && tree.sql.shares_inserts()
+        && let Some(held) = slots::share(tree, nodes, scopes, snapshot).await?
+    {
+        return Ok(Some(held));
+    }
     let is_small = !request.spans_table();
     let count = |nodes| tree.number(tree.sql.count_existing(nodes));
     match (tree.sql.locks(), request) {
         (Locks::None, _) => {}
-        (Locks::Table, _) => tree.run(tree.sql.lock_table()?).await.map(drop)?,
-        (_, Scopes { nodes, scopes }) if is_small => {
+        (Locks::Table, _) => table::lock_undivided(tree, snapshot).await?,
+        (_, Scopes { nodes, scopes } | Insert { nodes, scopes }) if is_small => {
             return scopes::lock(tree, nodes, scopes, snapshot, can_restart).await;
         }
         (_, Drifted(nodes)) if is_small && count(nodes).await? == Some(signed(nodes.len())) => {
             return scopes::lock(tree, nodes, &[], snapshot, can_restart).await;
         }
         (_, Unread(scope)) => scopes::lock_unread(tree, scope, snapshot).await?,
-        (_, Scopes { scopes, .. }) => table::lock(tree, scopes, snapshot).await?,
+        (_, Scopes { scopes, .. } | Insert { scopes, .. }) => {
+            table::lock(tree, scopes, snapshot).await?
+        }
         (_, Drifted(_) | Table) => table::lock(tree, &[], snapshot).await?,
     }
-    Ok(Some((snapshot, Vec::new())))
+    Ok(Some(Held::new(snapshot)))
 }

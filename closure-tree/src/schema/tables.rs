@@ -9,7 +9,8 @@ use crate::error::Result;
 use crate::integrity::rebuild::rebuild;
 use crate::layout::Layout;
 use crate::locate::visibility::Visibility;
-use crate::lock::{Call, LockRequest};
+use crate::lock::{Call, LockRequest, create_slots, lock_undivided};
+use crate::sql::write::Snapshot;
 use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS};
 use crate::tree::Tree;
 
@@ -90,7 +91,8 @@ async fn create_missing(tree: &Tree<'_>) -> Result<()> {
     tree.run(tree.sql.create_closure_table(key_type)).await?;
     tree.run(tree.sql.create_lock_table()).await?;
     // With the row in place, no two first writers race to insert it.
-    tree.run(tree.sql.lock_table()?).await?;
+    lock_undivided(tree, Snapshot::Current).await?;
+    create_slots(tree).await?;
     indexes::create(tree, type_of).await?;
     triggers::set(tree, layout.triggers).await
 }

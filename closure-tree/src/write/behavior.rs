@@ -21,7 +21,7 @@ use crate::lists::signed;
 use crate::locate::references::References;
 use crate::locate::siblings::{Siblings, has_twin};
 use crate::locate::{Located, Lookup, triggers};
-use crate::lock::{Call, LockRequest, Write};
+use crate::lock::{Call, LockRequest, Write, siblings};
 use crate::plan::delete::remove;
 use crate::plan::place::{Destination, Move, saved};
 use crate::sql::write::{Action, Ask, Extent, Scrutiny, Source};
@@ -37,7 +37,10 @@ pub(crate) fn run(db: Passthrough<'_>, row: BoxedRow, hook: Hook) -> Pending<'_,
     Box::pin(async move {
         let (call, target) = (Call::new(&db, row.layout()), row.update_target());
         let locks = match hook {
-            Hook::BeforeSave(true) => save::locks_for_insert(&*row, None),
+            Hook::BeforeSave(true) => save::locks_for_insert(&*row, None).shared(),
+            Hook::AfterSave(true) => {
+                LockRequest::new([&row.key()?].into_iter().chain(&row.parent()), []).shared()
+            }
             Hook::BeforeSave(false) => save::locks_for_move(&row.key()?, target.as_ref(), None),
             Hook::AfterDelete => LockRequest::new([], [row.place()?.scope]),
             _ => LockRequest::node(&row.key()?),
@@ -107,6 +110,7 @@ async fn after_insert(write: &Write<'_>, mut row: BoxedRow) -> Result<BoxedRow> 
 /// Returns whether the row may have changed.
 async fn link_inserted(tree: &Tree<'_>, key: &Value, parent: Option<Value>) -> Result<bool> {
     tree.layout.check_key(Some(key))?;
+    let tree = &siblings(tree, parent.as_ref()).await?;
     let found = Lookup::nodes([key]).and(&parent).inspect(tree).await?;
     let (keys, node) = (slice::from_ref(key), found.node(key)?);
     let parent = parent.map(|parent| found.parent(&parent, Some(key)));

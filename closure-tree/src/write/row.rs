@@ -32,6 +32,7 @@ pub(crate) trait Row: Any + Send + Sync {
 
     /// Another row of the entity, from `Hooks::new`.
     fn fresh(&self) -> BoxedRow;
+    fn duplicate(&self) -> BoxedRow;
     /// Another row of the entity, as the database has returned it.
     fn decode(&self, row: &QueryResult) -> Result<BoxedRow>;
     fn run<'a>(self: Box<Self>, hook: Hook, write: &'a Write<'a>) -> Pending<'a, BoxedRow>;

@@ -17,7 +17,7 @@ use crate::integrity::sync;
 use crate::layout::ScopeValues;
 use crate::locate::references::References;
 use crate::locate::uniques;
-use crate::lock::{Call, LockRequest, Write};
+use crate::lock::{Call, LockRequest, Write, needs_lock_alone};
 use crate::plan::Target;
 use crate::plan::place::{Destination, Move};
 use crate::sql::write::Ask;
@@ -37,8 +37,26 @@ pub(super) enum Request {
 /// Inserts `row` `at` a target, or where its fields say.
 pub(crate) fn insert(call: Call<'_>, row: BoxedRow, at: Option<Target>) -> Pending<'_, BoxedRow> {
     let locks = locks_for_insert(&*row, at.as_ref());
+    call.traced("insert", async move {
+        let may_restart = call.layout.concurrent_inserts && call.db.kind() == Kind::Pool;
+        let spare = may_restart.then(|| (row.duplicate(), at.clone(), locks.clone()));
+        match (insert_under(call, locks.shared(), row, at).await, spare) {
+            (Err(error), Some((row, at, locks))) if needs_lock_alone(&error) => {
+                insert_under(call, locks, row, at).await
+            }
+            (outcome, _) => outcome,
+        }
+    })
+}
+
+fn insert_under(
+    call: Call<'_>,
+    locks: LockRequest,
+    row: BoxedRow,
+    at: Option<Target>,
+) -> Pending<'_, BoxedRow> {
     let work = async |write: &mut Write<'_>| Ok(insert_in(write, row, at).await?.0);
-    call.traced("insert", call.needing(Right::Insert).locked(locks, work))
+    Box::pin(call.needing(Right::Insert).locked(locks, work))
 }
 
 /// Updates `row`, and moves it if its fields say so. `direct` is the call's own connection.

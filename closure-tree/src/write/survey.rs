@@ -10,6 +10,7 @@ use crate::integrity::positions::even_out;
 use crate::integrity::sync::catch_up;
 use crate::layout::{Dependent, ScopeValues};
 use crate::locate::{Found, Located, Lookup};
+use crate::lock;
 use crate::plan::delete::Doomed;
 use crate::plan::place::Site;
 use crate::plan::{Newcomer, Target};
@@ -46,12 +47,24 @@ pub(super) async fn subtree(tree: &Tree<'_>, key: &Value, scrutiny: Scrutiny) ->
 
 /// The site of a new node.
 pub(super) async fn for_insert(tree: &Tree<'_>, node: Newcomer, target: &Target) -> Result<Site> {
+    let tree = &await_siblings(tree, target).await?;
     let found = locate(tree, Lookup::nodes(target.anchor())).await?;
     let mut site = Site::new(target, node, None, &found)?;
     if let Some(anchor) = &site.anchor {
         site.node.spell_scope_like(tree, anchor).await?;
     }
     measure(tree, site).await
+}
+
+/// Waits for other inserts among the siblings at `target`, if this one shares the lock with them.
+async fn await_siblings<'a>(tree: &Tree<'a>, target: &Target) -> Result<Tree<'a>> {
+    match target {
+        _ if !tree.sql.is_sharing || !tree.layout.writes_neighbours() => Ok(*tree),
+        Target::Before(sibling) | Target::After(sibling) => {
+            lock::siblings(tree, node(tree, sibling).await?.parent.as_ref()).await
+        }
+        _ => lock::siblings(tree, target.anchor()).await,
+    }
 }
 
 /// The site of the node `key`. It keeps its scope unless `transfer` names another.

@@ -175,6 +175,9 @@ pub(super) struct TreeOptions {
     /// Database triggers keep the closure table
     #[arg(long)]
     pub(super) triggers: bool,
+    /// Inserts do not wait for each other, unless they must
+    #[arg(long)]
+    pub(super) concurrent_inserts: bool,
     /// What a delete does to the children (for the printed derive)
     #[arg(long, value_name = "STRATEGY", value_parser = ["nullify", "destroy", "delete_all", "adopt", "restrict", "none"])]
     pub(super) dependent: Option<String>,
@@ -219,6 +222,7 @@ impl TreeOptions {
             max_depth: self.max_depth,
             lock: self.lock.unwrap_or(true),
             triggers: self.triggers,
+            concurrent_inserts: self.concurrent_inserts,
             ..self.shape.migration()
         }
     }

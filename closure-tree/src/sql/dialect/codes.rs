@@ -21,7 +21,7 @@ const GROUP_CONFLICT: u16 = 3101;
 const SAVEPOINT: &str = "_sqlx_savepoint_";
 
 /// Whether a server ended the transaction to let another go on, rather than tired of waiting.
-pub(super) fn is_conflict(error: &DbErr) -> bool {
+pub(crate) fn is_conflict(error: &DbErr) -> bool {
     let code = database_error(error).and_then(DatabaseError::code);
     matches!(code.as_deref(), Some(SERIALISATION_FAILURE | DEADLOCK))
         || matches!(

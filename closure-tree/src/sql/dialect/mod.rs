@@ -10,6 +10,7 @@ mod lock_keys;
 pub(crate) mod locking;
 pub(crate) mod nesting;
 mod settings;
+pub(crate) mod slots;
 pub(crate) mod triggers;
 mod uniques;
 mod visibility;

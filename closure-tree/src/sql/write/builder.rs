@@ -25,6 +25,8 @@ pub(crate) struct Sql<'a> {
     pub(crate) layout: &'a Layout,
     pub(crate) dialect: Dialect,
     pub(crate) snapshot: Snapshot,
+    /// Whether the writer shares the lock with other inserts.
+    pub(crate) is_sharing: bool,
 }
 
 impl<'a> Sql<'a> {
@@ -33,6 +35,7 @@ impl<'a> Sql<'a> {
             layout,
             dialect,
             snapshot: Snapshot::Current,
+            is_sharing: false,
         }
     }
 

@@ -8,6 +8,7 @@ use sea_orm::{Statement, Value};
 use super::{Snapshot, Sql};
 use crate::error::Result;
 use crate::layout::ScopeValues;
+use crate::sql::dialect::slots::first_slot;
 use crate::sql::{
     KEY, NODE, ROWS, VALUE, col, constant, count_rows, derived, flag, malformed, never, subquery,
 };
@@ -23,11 +24,6 @@ const LOCK: &str = "ct_lock";
 const NTH: &str = "ct_nth";
 
 impl Sql<'_> {
-    /// Takes the lock of the whole table, creating its row if need be.
-    pub(crate) fn lock_table(&self) -> Result<Statement> {
-        self.take_locks(&[(0, 0)], Expr::null())
-    }
-
     /// Takes `locks`, in order. Each is a lock key, and the version that this
     /// transaction's snapshot shows for it.
     pub(crate) fn lock_scopes(&self, locks: &[(i64, i64)], ours: Snapshot) -> Result<Statement> {
@@ -138,12 +134,16 @@ impl Sql<'_> {
             .take()
     }
 
-    /// Shares the whole table's lock, and selects the keys of the locks of `scope`. It reads nothing
-    /// from a snapshot.
+    /// Shares the whole table's lock, and selects the keys of the locks of `scope`, each with a
+    /// number if the table has slots. It reads nothing from a snapshot.
     pub(crate) fn lock_keys_of(&self, scope: &ScopeValues) -> Statement {
         let subject = self.subjects(&[], std::slice::from_ref(scope));
         let shared = subquery(self.of_table_lock(VERSION).lock_shared().take());
-        self.build(self.for_each_lock(subject).exprs([self.lock_key(), shared]))
+        let slot = subquery(self.table_slot().lock_shared().take());
+        self.build(
+            self.for_each_lock(subject)
+                .exprs([self.lock_key(), shared, slot]),
+        )
     }
 
     fn lock_keys(&self) -> Vec<Expr> {
@@ -186,7 +186,8 @@ impl Sql<'_> {
     }
 
     /// Shares the whole table's lock, and finds the locks of `nodes` and `scopes`. Each row has a
-    /// node's key or NULL, the lock's key, its version, and 1 if the snapshot is known to be old.
+    /// node's key or NULL, the lock's key, its version, 1 if the snapshot is known to be old, and a
+    /// number if the table has slots.
     pub(crate) fn find_locks(&self, nodes: &[Value], scopes: &[ScopeValues]) -> Statement {
         let layout = self.layout;
         let seen = subquery(self.of_table_lock(VERSION));
@@ -200,13 +201,18 @@ impl Sql<'_> {
         let mut select = self.beside_locks(self.subjects(nodes, scopes));
         select
             .exprs([layout.key.select_as(col(ROWS, KEY)), self.lock_key()])
-            .exprs([col(LOCK, VERSION), self.dialect.bigint(flag(stale))]);
+            .exprs([col(LOCK, VERSION), self.dialect.bigint(flag(stale))])
+            .expr(subquery(self.table_slot()));
         self.confine(self.build(&select))
     }
 
     /// How many of `keys` exist, in the transaction's snapshot.
     pub(crate) fn count_existing(&self, keys: &[Value]) -> Statement {
         self.build(self.select_by_key(keys).expr(count_rows()))
+    }
+
+    fn table_slot(&self) -> SelectStatement {
+        self.of_locks(Expr::col(VERSION), &[first_slot(0)])
     }
 
     fn of_table_lock(&self, column: &'static str) -> SelectStatement {

@@ -102,11 +102,11 @@ impl Sql<'_> {
             let is_top = is_own().and(layout.among(layout.key_of(NODE), tops));
             Expr::case(is_top, self.subtree_is_linked(scrutiny)).into()
         });
+        // Inserts that share the lock would queue for these claims.
+        let claims_around = layout.writes_neighbours() && !self.is_sharing;
         let claimed = [
-            (!tops.is_empty() || layout.writes_neighbours()).then(|| layout.key_of(NODE)),
-            layout
-                .writes_neighbours()
-                .then(|| layout.parent_or_self(NODE)),
+            (!tops.is_empty() || claims_around).then(|| layout.key_of(NODE)),
+            claims_around.then(|| layout.parent_or_self(NODE)),
         ];
         let above = Condition::all()
             .add(col(LINK, DESCENDANT).eq(layout.key_of(NODE)))

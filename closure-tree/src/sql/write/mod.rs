@@ -11,6 +11,7 @@ mod nodes;
 mod perform;
 mod positions;
 mod schema;
+mod slots;
 mod source;
 
 pub(crate) use self::audit::Descendants;

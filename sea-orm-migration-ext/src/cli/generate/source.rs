@@ -77,6 +77,10 @@ fn calls(tree: &HierarchyMigration) -> impl Iterator<Item = String> {
         ("max_depth", tree.max_depth.map(|depth| depth.to_string())),
         ("lock", (!tree.lock).then(|| false.to_string())),
         ("triggers", tree.triggers.then(String::new)),
+        (
+            "concurrent_inserts",
+            tree.concurrent_inserts.then(String::new),
+        ),
         ("parents_from_ancestry", named(&tree.ancestry)),
         ("positions_from", named(&tree.positions_from)),
     ]
@@ -125,6 +129,10 @@ pub(super) fn derive(tree: &TreeOptions, custom_hooks: bool) -> Vec<String> {
         ("lock", tree.lock.map(|lock| format!(" = {lock}"))),
         ("custom_hooks", custom_hooks.then(String::new)),
         ("triggers", tree.triggers.then(String::new)),
+        (
+            "concurrent_inserts",
+            tree.concurrent_inserts.then(String::new),
+        ),
     ];
     let given = options
         .into_iter()

@@ -203,16 +203,16 @@ impl<'a> Triggers<'a> {
         // One lock for the table is taken before any row's. A scope is known only from a row. And a
         // statement that names a partition fires only the triggers for its rows.
         let (old, new) = (self.lock("OLD"), self.lock("NEW"));
-        let before = if self.layout.scope.is_empty() {
-            &new[..]
-        } else {
-            ""
+        let (share, unless_leaf) = (self.share_lock(), self.lock_unless_leaf());
+        let before = match self.layout.scope[..] {
+            [] => format!("IF TG_OP = 'INSERT' THEN {share} NULL; ELSE {new} NULL; END IF;"),
+            _ => String::new(),
         };
         let body = format!(
-            "DECLARE ct_pending record; ct_locks bigint[]; ct_held text; BEGIN
+            "DECLARE ct_pending record; ct_locks bigint[]; ct_key bigint; ct_held text; ct_mode text; BEGIN
             IF TG_OP = 'TRUNCATE' THEN DELETE FROM {links};
             ELSIF TG_LEVEL = 'STATEMENT' THEN {before} NULL;
-            ELSIF TG_OP = 'INSERT' THEN {new} {arrive}
+            ELSIF TG_OP = 'INSERT' THEN {share} {unless_leaf} {arrive}
             ELSIF TG_OP = 'DELETE' THEN {old} {leave}
             ELSIF OLD.{key} IS DISTINCT FROM NEW.{key} THEN {old} {new} {leave} {arrive}
             ELSIF OLD.{parent} IS DISTINCT FROM NEW.{parent} THEN {old} {new} {shift}
