@@ -10,7 +10,7 @@ use fastrand::Rng;
 use futures_util::future::join_all;
 use sea_orm::{DatabaseConnection, DbErr, IsolationLevel, ModelTrait, TransactionTrait};
 
-use crate::subjects::{Subject, ordered, shallow, tenants, triggered};
+use crate::subjects::{Subject, ordered, shallow, sharing, sharing_tenants, tenants, triggered};
 use crate::support::{ends, planted};
 use crate::workload::{Key, Op, perform, read};
 
@@ -161,6 +161,7 @@ macro_rules! crowds {
 }
 
 crowds!(one_lock: ordered::Entity, scoped: tenants::Entity, hooked: shallow::Entity, with_triggers: triggered::Entity);
+crowds!(shared_lock: sharing::Entity, shared_scopes: sharing_tenants::Entity);
 
 #[tokio::test]
 async fn a_pool_of_one_connection_never_waits_on_itself() {

@@ -7,6 +7,7 @@ mod aborts;
 mod bystanders;
 mod cluster;
 mod crowd;
+mod inserts;
 mod interruptions;
 mod limits;
 mod nested;

@@ -147,4 +147,22 @@ subject!(
     triggers
 );
 
+subject!(
+    sharing,
+    [place, reorder],
+    position = "pos",
+    depth = "level",
+    children_count = "kids",
+    concurrent_inserts
+);
+subject!(
+    sharing_tenants,
+    [place, reorder_in_scope, transfer],
+    position = "pos",
+    depth = "level",
+    children_count = "kids",
+    scope = "tenant",
+    concurrent_inserts
+);
+
 impl Hooks for shallow::ActiveModel {}

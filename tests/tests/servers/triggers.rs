@@ -1,7 +1,7 @@
 //! Triggers on partitions, for other roles, and behind a statement's own snapshot.
 
 use closure_tree::prelude::*;
-use closure_tree_tests::{Fixture, judge, refusal};
+use closure_tree_tests::{Fixture, is_mariadb, judge, refusal};
 use sea_orm::{ConnectionTrait, DbBackend, IsolationLevel, TransactionTrait};
 
 use crate::support::{only_on, overlap, session, triggered::Entity};
@@ -29,6 +29,8 @@ async fn writers_to_a_partition_take_the_lock() {
     let second = db.execute_unprepared("UPDATE part SET parent_id = 1 WHERE id = 2");
     let second = overlap(first.commit(), second).await;
     assert!(matches!(refusal(second), TreeError::Cycle { .. }));
+    // Triggers do not number positions.
+    Entity::sync([1], db.pool()).await.unwrap();
     assert_eq!(judge::<Entity>(db.pool()).await.unwrap(), "b(a)");
 }
 
@@ -76,7 +78,13 @@ async fn a_trigger_that_waited_does_not_link_by_its_statements_snapshot() {
     let first = tree.db().begin().await.unwrap();
     a.add_child(&b, &first).await.unwrap();
     let level = Some(IsolationLevel::ReadCommitted);
-    let second = tree.db().begin_with_config(level, None).await.unwrap();
+    let db = tree.test_db.connect(1).await;
+    if is_mariadb(&db).await {
+        // Otherwise the statement's own check of the foreign key fails, with a retryable error.
+        let relax = "SET innodb_snapshot_isolation = OFF";
+        db.execute_unprepared(relax).await.unwrap();
+    }
+    let second = db.begin_with_config(level, None).await.unwrap();
     let insert = "INSERT INTO node (parent_id, name, pos) SELECT id, 'c', 0 FROM wish";
     overlap(first.commit(), second.execute_unprepared(insert))
         .await

@@ -19,7 +19,10 @@ impl Dialect {
 /// `value` behind a subquery, so that the plan is made for a typical value. Shown the key of a
 /// large subtree, PostgreSQL would hash the whole node table. SQLite parses and plans a statement
 /// again at each run if its plan has looked at a bound value, which takes longer than a small read.
+///
+/// MySQL 8.0.33 crashes when it prepares a subquery of a bare parameter, so MySQL gets a function.
 pub(in crate::sql) fn typical(value: Expr) -> Expr {
+    let value = Func::cust("/*!80000 COALESCE */").arg(value);
     subquery(Query::select().expr(value).take())
 }
 
@@ -49,6 +52,18 @@ pub(in crate::sql) fn in_written_order(mut joins: SelectStatement, key: Expr) ->
         .expr(col(ROWS, KEY))
         .from(derived(joins, ROWS))
         .take()
+}
+
+/// Selects the `KEY`s of `keys`, which MariaDB 11 then takes for a few. It expects the rows to
+/// multiply at each join, and would scan the table that they are looked up in. All rows tie, so the
+/// limit cuts none.
+pub(in crate::sql) fn seems_few(keys: SelectStatement) -> SelectStatement {
+    let limit = format!("1 = 1 /*M!110000 ORDER BY {KEY} IS NULL FETCH FIRST ROW WITH TIES */");
+    let select = |from| {
+        let mut select = Query::select();
+        select.expr(col(ROWS, KEY)).from(derived(from, ROWS)).take()
+    };
+    select(select(keys).and_where(Expr::cust(limit)).take())
 }
 
 /// `column`, with the hint of [`in_written_order`]. It must come first in its SELECT.

@@ -18,12 +18,15 @@ const END_WITHOUT_ISOLATION: &str =
 
 impl Dialect {
     /// Makes a statement look its rows up by index. MariaDB would scan a small table, since it costs
-    /// a scan as if it had a join buffer, which a write never gets.
+    /// a scan as if it had a join buffer, which a write never gets. From version 11 it would
+    /// also scan a large one whose statistics are missing.
     pub(in crate::sql) fn without_scans(self, statement: Statement) -> Statement {
         if self != Self::MySql || statement.sql.starts_with("INSERT") {
             return statement;
         }
-        with_settings(statement, "join_cache_level = 0, max_seeks_for_key = 1")
+        const SETTINGS: &str = "join_cache_level = 0 */
+            /*M!110001 , optimizer_scan_setup_cost = 100000000 */ /*M! , max_seeks_for_key = 1";
+        with_settings(statement, SETTINGS)
     }
 
     /// Makes `statement` fail retryably, rather than commit by itself, if the transaction is over.

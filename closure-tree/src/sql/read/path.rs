@@ -10,7 +10,7 @@ use sea_orm::sea_query::{
 
 use crate::layout::Layout;
 use crate::sql::dialect::estimates;
-use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS, NODE, col, constant, never, subquery};
+use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS, KEY, NODE, col, constant, never, subquery};
 
 /// So many leading segments are followed by the parent column, a join each. MySQL allows 61
 /// tables in a join, and the caller may want some.
@@ -79,8 +79,9 @@ impl Layout {
         } else {
             self.follow(&mut walk, reached, tail)
         };
+        walk.expr_as(estimates::ordering_joins(end), KEY);
         self.key_of(self.alias())
-            .in_subquery(estimates::in_written_order(walk, end))
+            .in_subquery(estimates::seems_few(walk))
     }
 
     /// Extends `walk` from `top` to the nodes as far below it as `path` is long, and keeps those

@@ -115,7 +115,7 @@ impl Sql<'_> {
                     .hint(estimates::seems_rare(col(LINK, GENERATIONS))),
             );
         let is_ancestor = layout.key_of(PARENT).eq(col(LINK, ANCESTOR));
-        self.build(
+        let statement = self.build(
             self.select_rows(
                 layout.parent_key_of(NODE),
                 Expr::case(is_own(), self.height()).into(),
@@ -129,7 +129,8 @@ impl Sql<'_> {
             .join_as(JoinType::LeftJoin, layout.links(), LINK, above)
             .join_as(JoinType::LeftJoin, layout.nodes(), PARENT, is_ancestor)
             .and_where(layout.among(layout.key_of(NODE), keys)),
-        )
+        );
+        self.dialect.without_scans(statement)
     }
 
     /// [`Triggers::installed`], or NULL.

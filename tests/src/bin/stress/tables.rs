@@ -1,4 +1,5 @@
-//! The two trees under stress: one with a single lock, and one whose scopes lock apart.
+//! The trees under stress: with a single lock or scopes that lock apart, and with or without
+//! `concurrent_inserts`.
 
 use std::collections::BTreeMap;
 
@@ -12,8 +13,10 @@ use sea_orm::{
 
 sample!(@define single, "single", i32, false, position = "pos", depth = "level", children_count = "kids");
 sample!(@define scoped, "scoped", i32, false, position = "pos", depth = "level", children_count = "kids", scope = "tenant");
+sample!(@define sharing, "sharing", i32, false, position = "pos", depth = "level", children_count = "kids", concurrent_inserts);
+sample!(@define sharing_scoped, "sharing_scoped", i32, false, position = "pos", children_count = "kids", scope = "tenant", concurrent_inserts);
 
-/// The parent and the name of each key. No key is in both tables.
+/// The parent and the name of each key. No key is in two tables.
 pub(crate) type Nodes = BTreeMap<i32, (Option<i32>, String)>;
 
 /// A pool of one connection.
@@ -27,11 +30,16 @@ pub(crate) async fn connect(url: &str) -> Result<DatabaseConnection, DbErr> {
 }
 
 pub(crate) async fn create(url: &str) -> Result<()> {
-    let db = connect(url).await?;
-    create_table::<single::Entity>(&db).await;
-    create_table::<scoped::Entity>(&db).await;
-    single::Entity::create_hierarchy_tables(&db).await?;
-    Ok(scoped::Entity::create_hierarchy_tables(&db).await?)
+    async fn one<E: Sample>(db: &DatabaseConnection) -> Result<()> {
+        create_table::<E>(db).await;
+        Ok(E::create_hierarchy_tables(db).await?)
+    }
+
+    let db = &connect(url).await?;
+    one::<single::Entity>(db).await?;
+    one::<scoped::Entity>(db).await?;
+    one::<sharing::Entity>(db).await?;
+    one::<sharing_scoped::Entity>(db).await
 }
 
 pub(crate) async fn nodes<E: Sample<Key = i32>>(
@@ -45,7 +53,7 @@ pub(crate) async fn nodes<E: Sample<Key = i32>>(
     Ok(select.all(db).await?.into_iter().map(node).collect())
 }
 
-/// Every node in one snapshot, if the oracle and `verify` find both trees sound in it.
+/// Every node in one snapshot, if the oracle and `verify` find every tree sound in it.
 pub(crate) async fn inspect(db: &DatabaseConnection) -> Result<Nodes> {
     async fn one<E: Sample<Key = i32>>(
         db: &(impl ConnectionTrait + TransactionTrait),
@@ -61,6 +69,8 @@ pub(crate) async fn inspect(db: &DatabaseConnection) -> Result<Nodes> {
     let txn = db.begin_with_config(level, None).await?;
     let mut nodes = one::<single::Entity>(&txn).await?;
     nodes.extend(one::<scoped::Entity>(&txn).await?);
+    nodes.extend(one::<sharing::Entity>(&txn).await?);
+    nodes.extend(one::<sharing_scoped::Entity>(&txn).await?);
     txn.commit().await?;
     Ok(nodes)
 }

@@ -15,7 +15,7 @@ use sea_orm::{
 use serde::{Deserialize, Serialize};
 
 use crate::ledger::{Event, keys_of};
-use crate::tables::{self, Nodes, scoped, single};
+use crate::tables::{self, Nodes, scoped, sharing, sharing_scoped, single};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Job {
@@ -27,8 +27,8 @@ pub(crate) struct Job {
     pub(crate) writes: u32,
 }
 
-/// Writers take turns at four forests: the table with one lock twice, and two scopes of the other.
-const FORESTS: i32 = 4;
+/// Writers take turns at five forests: two scopes of `scoped`, and one in each other table.
+const FORESTS: i32 = 5;
 
 pub(crate) async fn work(job: Job) -> Result<()> {
     let job = &job;
@@ -41,12 +41,20 @@ pub(crate) async fn work(job: Job) -> Result<()> {
             random: Rng::with_seed(number.unsigned_abs().into()),
             nodes: Nodes::new(),
         };
-        if number % 2 == 0 {
-            writer(None).run::<single::Entity>(job.writes, &db).await
-        } else {
-            writer(Some(number % FORESTS))
-                .run::<scoped::Entity>(job.writes, &db)
-                .await
+        let (forest, writes) = (number % FORESTS, job.writes);
+        match forest {
+            0 => writer(None).run::<single::Entity>(writes, &db).await,
+            2 => writer(None).run::<sharing::Entity>(writes, &db).await,
+            4 => {
+                writer(Some(4))
+                    .run::<sharing_scoped::Entity>(writes, &db)
+                    .await
+            }
+            _ => {
+                writer(Some(forest))
+                    .run::<scoped::Entity>(writes, &db)
+                    .await
+            }
         }
     });
     try_join_all(writers).await.map(drop)
