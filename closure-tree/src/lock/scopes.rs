@@ -19,7 +19,7 @@ pub(super) struct Needed {
     pub(super) versions: BTreeMap<i64, i64>,
     pub(super) nodes: HashSet<Value>,
     pub(super) snapshot_is_stale: bool,
-    has_slots: bool,
+    pub(super) has_slots: bool,
 }
 
 /// Finds the locks of `nodes` and `scopes`, takes them in the order of their keys, and looks again.

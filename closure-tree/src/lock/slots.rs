@@ -52,7 +52,7 @@ pub(super) async fn share(
     let locks = Vec::from_iter(needed.versions.into_keys());
     // A plain read, since InnoDB would lock the gap where missing slots are to be inserted.
     let slots = Vec::from_iter(locks.iter().copied().map(first_slot));
-    let is_known = !locks.is_empty() && needed.nodes.len() == nodes.len();
+    let is_known = needed.has_slots && needed.nodes.len() == nodes.len();
     if !is_known || versions(tree, &slots).await?.len() < slots.len() {
         return Ok(None);
     }
