@@ -21,12 +21,13 @@ impl Dialect {
     /// a scan as if it had a join buffer, which a write never gets. From version 11 it would
     /// also scan a large one whose statistics are missing.
     pub(in crate::sql) fn without_scans(self, statement: Statement) -> Statement {
-        if self != Self::MySql || statement.sql.starts_with("INSERT") {
-            return statement;
-        }
         const SETTINGS: &str = "join_cache_level = 0 */
             /*M!110001 , optimizer_scan_setup_cost = 100000000 */ /*M! , max_seeks_for_key = 1";
-        with_settings(statement, SETTINGS)
+        let settings = statement.sql.strip_prefix(START).unwrap_or_default();
+        match self == Self::MySql && !settings.starts_with(SETTINGS) {
+            true => with_settings(statement, SETTINGS),
+            false => statement,
+        }
     }
 
     /// Makes `statement` fail retryably, rather than commit by itself, if the transaction is over.

@@ -93,7 +93,15 @@ impl Sql<'_> {
 
     /// Keeps `statement` from scanning a small table.
     pub(crate) fn confine(&self, statement: Statement) -> Statement {
-        match self.may_lock_other_scopes() {
+        match self.may_lock_other_scopes() && !statement.sql.starts_with("INSERT") {
+            true => self.dialect.without_scans(statement),
+            false => statement,
+        }
+    }
+
+    /// Keeps `statement`, which reads `source`, from scanning a table that has no statistics yet.
+    pub(super) fn looking_up(&self, source: &Source, statement: Statement) -> Statement {
+        match source.is_lookup {
             true => self.dialect.without_scans(statement),
             false => statement,
         }
@@ -111,6 +119,7 @@ impl Sql<'_> {
     /// `source`, which reads a range of links. Behind an old snapshot, reading ahead would have to
     /// lock that range itself, and gains nothing.
     pub(super) fn reading_links(&self, mut source: Source) -> Source {
+        source.is_lookup = true;
         if self.may_lock_other_scopes() && self.snapshot == Snapshot::Current {
             source.read_ahead = Some(thresholds().rows_read_ahead);
         }

@@ -61,7 +61,7 @@ impl Sql<'_> {
         if let Some(one_too_many) = most.checked_add(1) {
             select.limit(one_too_many as u64);
         }
-        Some(self.build(&select))
+        Some(self.looking_up(source, self.build(&select)))
     }
 
     /// The statements that perform `action` for the rows of `source`. A long list takes several.
@@ -69,7 +69,9 @@ impl Sql<'_> {
         let (layout, columns) = (self.layout, source.columns);
         let join = |table| self.join(action, columns, table);
         match (action, &source.rows) {
-            (_, Rows::Selected(select)) => Ok(vec![join((**select).clone())?]),
+            (_, Rows::Selected(select)) => {
+                Ok(vec![self.looking_up(source, join((**select).clone())?)])
+            }
             (Action::InsertLinks | Action::GraftLinks, Rows::Listed(rows)) => {
                 let insert = |rows| self.insert_links(action, rows, None);
                 let parts = rows.chunks(thresholds().links_per_insert);

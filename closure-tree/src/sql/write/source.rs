@@ -39,6 +39,8 @@ pub(crate) struct Source {
     pub(super) read_ahead: Option<usize>,
     /// The column with the node that is claimed while a row is read ahead.
     pub(super) claimed: Option<&'static str>,
+    /// Whether the query looks up ranges of links, and has no need to scan a table.
+    pub(super) is_lookup: bool,
 }
 
 #[derive(Clone)]
@@ -54,6 +56,7 @@ impl Source {
             rows,
             read_ahead: None,
             claimed: None,
+            is_lookup: false,
         }
     }
 
