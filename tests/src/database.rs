@@ -3,6 +3,7 @@
 use std::ops::Deref;
 use std::sync::{Arc, Mutex};
 
+use sea_orm::sqlx::{AssertSqlSafe, Executor};
 use sea_orm::{
     ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DbBackend, DbErr, Statement,
 };
@@ -11,6 +12,9 @@ use url::Url;
 
 /// With this variable in the environment, writes split their work as if the forests were large.
 pub const LOW_THRESHOLDS: &str = "CLOSURE_TREE_LOW_THRESHOLDS";
+
+/// A variable in the environment, with SQL that every connection to MySQL runs first.
+const MYSQL_SESSION: &str = "CLOSURE_TREE_MYSQL_SESSION";
 
 /// An empty database that is removed on drop: a schema on the PostgreSQL server or a database on
 /// the MySQL server that `DATABASE_URL` names, and otherwise a temporary SQLite file.
@@ -130,6 +134,15 @@ pub(crate) async fn connect(url: &str, connections: u32) -> DatabaseConnection {
                 .pragma("journal_mode", "WAL")
                 .pragma("synchronous", "NORMAL")
         });
+    if let Ok(sql) = std::env::var(MYSQL_SESSION) {
+        options.map_sqlx_mysql_pool_opts(move |pool| {
+            let sql = sql.clone();
+            pool.after_connect(move |connection, _| {
+                let sql = AssertSqlSafe(sql.clone());
+                Box::pin(async move { connection.execute(sql).await.map(drop) })
+            })
+        });
+    }
     Database::connect(options).await.expect("a connection")
 }
 

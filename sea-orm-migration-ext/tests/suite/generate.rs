@@ -284,3 +284,17 @@ fn the_advice_says_how_to_keep_the_body_of_a_hook() {
     assert!(hooked.contains("`impl closure_tree::Hooks`"), "{hooked}");
     assert!(!hooked.to_lowercase().contains("remove"), "{hooked}");
 }
+
+#[test]
+fn concurrent_inserts_reaches_the_derive_and_the_migration_and_needs_the_lock() {
+    let project = Project::plain();
+    let flags = ["category", "--concurrent-inserts", "--lock", "false"];
+    project.generate(&flags).exits(2);
+    let printed = project.generate(&flags[..2]).exits(0);
+    assert!(
+        printed.contains("#[hierarchy(concurrent_inserts)]"),
+        "{printed}"
+    );
+    let code = project.read("migration/src/m29990101_000001_create_category_hierarchies.rs");
+    assert!(code.contains(".concurrent_inserts()"), "{code}");
+}
