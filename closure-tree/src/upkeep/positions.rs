@@ -13,7 +13,7 @@ use crate::layout::{Field, Group};
 use crate::lists::signed;
 use crate::locate::siblings::{Siblings, measure};
 use crate::locate::uniques;
-use crate::sql::write::{Action, Pinned, Source};
+use crate::sql::write::{Action, Pinned, Shift, Source};
 use crate::tree::Tree;
 
 pub(crate) async fn arrange(tree: &Tree<'_>, orders: &[Order]) -> Result<()> {
@@ -29,8 +29,8 @@ pub(crate) async fn arrange(tree: &Tree<'_>, orders: &[Order]) -> Result<()> {
                 let at_risk = if except.is_none() { groups } else { &[] };
                 let offset = parking(tree, at_risk, *by).await?;
                 let by = by + offset.unwrap_or(0);
-                tree.run(tree.sql.shift(field, groups, range, by, except.as_ref()))
-                    .await?;
+                let siblings = tree.sql.shift(field, groups, range, by, except.as_ref());
+                shift(tree, field, siblings).await?;
                 unpark(tree, field, groups, offset).await?;
             }
             Order::Set(_, positions) if positions.is_empty() => {}
@@ -100,8 +100,15 @@ async fn unpark(
     let Some(offset) = offset else { return Ok(()) };
     for groups in tree.sql.ordered_chunks(groups) {
         let parked = offset..=i64::MAX;
-        tree.run(tree.sql.shift(field, &groups, &parked, -offset, None))
-            .await?;
+        let siblings = tree.sql.shift(field, &groups, &parked, -offset, None);
+        shift(tree, field, siblings).await?;
     }
     Ok(())
+}
+
+async fn shift(tree: &Tree<'_>, field: &Field, siblings: Shift) -> Result<u64> {
+    match siblings {
+        Shift::Range(update) => tree.run(update).await,
+        Shift::Each(source) => tree.write(&Action::set_number(field), source).await,
+    }
 }

@@ -21,6 +21,6 @@ pub(crate) use self::links::{Extent, Link, Span};
 pub(crate) use self::lookup::{Ask, REFERENCES, Scrutiny};
 
 pub(crate) use self::perform::Action;
-pub(crate) use self::positions::{Pinned, Stretch};
+pub(crate) use self::positions::{Pinned, Shift, Stretch};
 pub(crate) use self::schema::IndexSpec;
 pub(crate) use self::source::{Reparent, Source};

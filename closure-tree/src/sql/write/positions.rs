@@ -19,6 +19,13 @@ use crate::thresholds::thresholds;
 /// They start at the given position; `None` is the whole group.
 pub(crate) type Stretch = (Group, Option<i64>);
 
+/// How some siblings get their new positions.
+pub(crate) enum Shift {
+    Range(Statement),
+    /// The nodes, each with its position.
+    Each(Source),
+}
+
 /// A node that keeps its position while its siblings are renumbered around it.
 pub(crate) type Pinned<'a> = Option<(&'a Value, i64)>;
 
@@ -133,18 +140,29 @@ impl Sql<'_> {
         positions: &RangeInclusive<i64>,
         by: i64,
         except: Option<&Value>,
-    ) -> Statement {
+    ) -> Shift {
         let (layout, (first, last)) = (self.layout, positions.clone().into_inner());
         let position = field.of_table(layout.alias());
         let spared = |key| layout.key_of(layout.alias()).ne(layout.key.bind(key));
-        self.build(
-            Query::update()
-                .table(layout.nodes())
-                .value(field.name.clone(), position.clone().add(by))
-                .cond_where(self.in_groups(layout.alias(), groups))
-                .and_where(self.unindexed(position).between(first, last))
-                .and_where_option(except.map(spared)),
-        )
+        let shifted = Condition::all()
+            .add(self.in_groups(layout.alias(), groups))
+            .add(self.unindexed(position.clone()).between(first, last))
+            .add_option(except.map(spared));
+        // InnoDB may look for a scope's roots among those of every scope, and lock them all.
+        if self.may_lock_other_scopes() && groups.iter().any(|group| group.scope().is_some()) {
+            let mut select = self.select();
+            select
+                .expr_as(layout.key_of(layout.alias()), KEY)
+                .expr_as(position.add(by), VALUE)
+                .from(layout.nodes())
+                .cond_where(shifted);
+            return Shift::Each(Source::selected(NUMBERS, select).read_whole());
+        }
+        let mut update = Query::update();
+        update
+            .table(layout.nodes())
+            .value(field.name.clone(), position.add(by));
+        Shift::Range(self.build(update.cond_where(shifted)))
     }
 
     /// The nodes of `groups` that must move to close the gaps and part the twins, each with its
