@@ -187,6 +187,7 @@ async fn the_columns_of_a_scope_may_differ_in_collation() {
         two: Set(two.into()),
         ..Default::default()
     };
-    assert!(root("b").insert(&other).await.unwrap_err().is_retryable());
+    let error = root("b").insert(&other).await.unwrap_err();
+    assert!(error.is_retryable(), "{error}");
     root("c").insert(&other).await.unwrap();
 }

@@ -28,14 +28,16 @@ impl Dialect {
         sql_type: &str,
     ) {
         let mut words = sql_type.split(['(', ')', ' ']);
-        let is_long = match words.next().unwrap_or_default() {
+        let name = words.next().unwrap_or_default();
+        let is_long = match name {
             "varchar" | "varbinary" => {
                 words.next().and_then(|length| length.parse::<u32>().ok()) > Some(255)
             }
-            name => name.ends_with("text") || name.ends_with("blob"),
+            _ => name.ends_with("text") || name.ends_with("blob"),
         };
         if self == Self::MySql && is_long {
-            index.col((column, 191));
+            // A TINYTEXT has 255 bytes, and a character may take four.
+            index.col((column, if name == "tinytext" { 63 } else { 191 }));
         } else {
             index.col(column);
         }
