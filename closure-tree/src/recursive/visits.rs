@@ -37,9 +37,12 @@ pub(super) fn select(plan: &Plan) -> SelectStatement {
     }
     if plan.visits_rows_once() {
         select.and_where(walks::not_cut_short(VISITS, cte::is_unfinished(plan)));
+        for column in joined_columns(plan) {
+            select.expr_as(walks::without_index(Expr::col(column.clone())), column);
+        }
+    } else {
+        select.columns(joined_columns(plan));
     }
-
-    select.columns(joined_columns(plan));
     select.columns(plan.traversal.into_iter().flat_map(Traversal::columns));
     for (in_walk, in_query) in values(plan) {
         select.expr_as(Expr::col(in_walk), in_query);

@@ -171,7 +171,7 @@ async fn the_columns_of_a_scope_may_differ_in_collation() {
     };
     let columns = match db.get_database_backend() {
         DbBackend::MySql => {
-            "one varchar(9) COLLATE utf8mb4_bin, two varchar(9) COLLATE latin1_swedish_ci"
+            "one varchar(9) COLLATE utf8mb4_bin, two varchar(9) COLLATE utf8mb3_general_ci"
         }
         _ => r#"one text COLLATE "C", two text COLLATE "POSIX""#,
     };

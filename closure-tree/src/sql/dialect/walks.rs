@@ -88,6 +88,12 @@ pub(crate) fn not_cut_short(visits: &str, unfinished: Expr) -> Expr {
     Expr::expr(Expr::case(suspect, checked).finally(Expr::cust("0"))).eq(Expr::cust("0"))
 }
 
+/// `column` of a walk that drops repeated visits, hidden from any index. Run a second time, a
+/// prepared statement of MySQL 8.0.33 finds wrong rows through the index that it makes for the walk.
+pub(crate) fn without_index(column: Expr) -> Expr {
+    prefixed("/*!80000 COALESCE */", column)
+}
+
 /// `number`, or an error before a walk of so many integer `columns` fills MariaDB's memory table.
 /// MariaDB drops a row when it moves that table to disk (MDEV-40803).
 pub(crate) fn within_memory_table(columns: usize, number: Expr) -> Expr {
