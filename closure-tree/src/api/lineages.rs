@@ -5,64 +5,60 @@
 
 use std::collections::HashMap;
 
-use sea_orm::sea_query::SelectStatement;
-use sea_orm::{ConnectionTrait, DbErr, QueryResult, Value};
+use sea_orm::{
+    ConnectionTrait, DbErr, FromQueryResult, ModelTrait, QueryResult, QueryTrait, Value,
+};
 
-use crate::layout::Layout;
+use super::entity::{Hierarchy, column, key};
 use crate::lists::distinct;
 use crate::sql::Dialect;
 
 /// A node at or above one of those that were asked for.
 struct Step<T> {
-    row: T,
+    node: T,
     parent: Option<usize>,
     /// How many more walks toward the root must pass here.
     due: i64,
 }
 
-/// For each of `keys`, the rows of `select` that are `nearest` or more generations above it,
+/// For each of `keys`, the nodes that are `nearest` or more generations above it,
 /// nearest first. `None` if the keys do not fit one statement, or if the parent column leads
 /// elsewhere than the links, as when they are out of date or a row is hidden from the role.
-pub(super) async fn load<T: Clone>(
-    layout: &Layout,
-    mut select: SelectStatement,
+pub(super) async fn load<E: Hierarchy>(
     keys: Vec<Value>,
     nearest: usize,
-    decode: fn(&QueryResult) -> Result<T, DbErr>,
     db: &impl ConnectionTrait,
-) -> Result<Option<Vec<Vec<T>>>, DbErr> {
+) -> Result<Option<Vec<Vec<E::Model>>>, DbErr> {
+    let (layout, dialect) = (E::layout(), Dialect::try_from(db.get_database_backend())?);
     let starts = distinct(keys.clone());
-    if starts.len() > Dialect::try_from(db.get_database_backend())?.rows_per_statement(1) {
+    if starts.len() > dialect.rows_per_statement(1) {
         return Ok(None);
     }
-    let mut first = 0;
-    select.exprs_mut_for_each(|_| first += 1);
-    let (linked, table) = (layout.lineages(&mut select, &starts), layout.alias());
-    select
-        .expr_as(layout.key.select_as(layout.key_of(table.clone())), "ct_own")
-        .expr_as(layout.key.select_as(layout.parent_key_of(table)), "ct_next")
-        .expr_as(linked, "ct_linked");
-    let rows = db.query_all(&select).await?;
-
-    let mut index = HashMap::with_capacity(rows.len());
-    for (at, row) in rows.iter().enumerate() {
-        index.insert(layout.key.decode_required(row, first)?, at);
-    }
-    let find = |key: &Value| index.get(key).copied();
-    let step = |row| {
+    let (mut select, mut last) = (E::find().into_query(), 0);
+    select.exprs_mut_for_each(|_| last += 1);
+    let linked = layout.lineages(&mut select, &starts, dialect);
+    let step = |row: QueryResult| {
         Ok(Step {
-            row: decode(row)?,
-            parent: layout.key.decode(row, first + 1)?.as_ref().and_then(find),
-            due: row.try_get_by_index(first + 2)?,
+            node: E::Model::from_query_result(&row, "")?,
+            parent: None,
+            due: row.try_get_by_index(last)?,
         })
     };
-    let mut steps: Vec<_> = rows.iter().map(step).collect::<Result<_, DbErr>>()?;
+    let rows = db.query_all(select.expr_as(linked, "ct_linked")).await?;
+    let mut steps: Vec<_> = rows.into_iter().map(step).collect::<Result<_, DbErr>>()?;
+
+    let index: HashMap<_, _> = steps.iter().map(|step| key(&step.node)).zip(0..).collect();
+    let find = |key: &Value| index.get(key).copied();
+    let parent = column::<E>(&layout.parent.inner())?;
+    for step in &mut steps {
+        step.parent = find(&step.node.get(parent));
+    }
     if !follow_links(&mut steps, starts.iter().filter_map(find)) {
         return Ok(None);
     }
     let ancestors = |key| {
         let lineage = std::iter::successors(find(key), |&at| steps[at].parent);
-        Vec::from_iter(lineage.skip(nearest).map(|at| steps[at].row.clone()))
+        Vec::from_iter(lineage.skip(nearest).map(|at| steps[at].node.clone()))
     };
     Ok(Some(keys.iter().map(ancestors).collect()))
 }

@@ -144,9 +144,7 @@ impl<N: Node> TreeLoader<N> for [N] {
         let Some(nearest) = generations.open_from().filter(|_| self.len() >= SHARING) else {
             return by_links;
         };
-        let (keys, select) = (self.iter().map(key).collect(), N::Tree::find().into_query());
-        let model = |row: &QueryResult| ModelOf::<N>::from_query_result(row, "");
-        let shared = lineages::load(N::Tree::layout(), select, keys, nearest, model, db);
+        let shared = lineages::load::<N::Tree>(self.iter().map(key).collect(), nearest, db);
         let shared = operation::<N::Tree, _>("load", shared);
         Box::pin(async move {
             match shared.await? {

@@ -8,7 +8,7 @@ use sea_orm::sea_query::{
 
 use super::Distances;
 use crate::layout::Layout;
-use crate::sql::dialect::estimates;
+use crate::sql::dialect::{Dialect, estimates};
 use crate::sql::{
     ANCESTOR, DESCENDANT, GENERATIONS, KEY, LINK, NODE, ROWS, VALUE, col, constant, count_rows,
     not, subquery,
@@ -123,13 +123,18 @@ impl Layout {
     }
 
     /// Keeps each node at or above one of `keys`, once. Returns how many of `keys` it is at or above.
-    pub(crate) fn lineages(&self, select: &mut SelectStatement, keys: &[Value]) -> Expr {
+    pub(crate) fn lineages(
+        &self,
+        select: &mut SelectStatement,
+        keys: &[Value],
+        dialect: Dialect,
+    ) -> Expr {
         let links = Query::select()
             .expr_as(col(LINK, ANCESTOR), KEY)
             .expr_as(count_rows(), VALUE)
             .from_as(self.links(), LINK)
             .and_where(self.starts_at(col(LINK, DESCENDANT), Start::Many(keys)))
-            .and_where(estimates::seems_rare(col(LINK, GENERATIONS)))
+            .and_where_option(dialect.hint(estimates::seems_rare(col(LINK, GENERATIONS))))
             .add_group_by([col(LINK, ANCESTOR)])
             .take();
         let is_linked = col(ROWS, KEY).eq(self.key_of(self.alias()));
