@@ -13,6 +13,7 @@ mod forest;
 mod format;
 mod gem_traces;
 mod hooks;
+mod live_adoption;
 mod locks;
 mod options;
 mod recursive;
