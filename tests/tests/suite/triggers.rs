@@ -1,9 +1,11 @@
 //! With `triggers`, writers that run no hooks keep the links too.
 
 use closure_tree::prelude::*;
-use closure_tree_tests::{Fixture, Sample, links, refusal, sample};
+use closure_tree_tests::{Fixture, Sample, TestDb, create_table, links, refusal, sample};
 use sea_orm::sea_query::ForeignKeyAction::{Cascade, SetNull};
-use sea_orm::{ActiveModelTrait, ConnectionTrait, DbBackend, EntityTrait};
+use sea_orm::{
+    ActiveModelTrait, ConnectionTrait, DbBackend, EntityTrait, Statement, TransactionTrait,
+};
 
 use crate::entities::triggered;
 
@@ -162,4 +164,31 @@ async fn the_schema_call_adds_and_removes_triggers_as_the_layout_says() {
     Kept::layout().drop_tables(t.db()).await.unwrap();
     Kept::insert(row(8, None)).exec(t.db()).await.unwrap();
     assert_eq!(Kept::find().all(t.db()).await.unwrap().len(), 8);
+}
+
+#[tokio::test]
+async fn on_a_large_table_they_keep_their_plans_and_leave_the_callers_setting_alone() {
+    let test_db = TestDb::new().await;
+    let db = test_db.pool();
+    if db.get_database_backend() != DbBackend::Postgres {
+        return;
+    }
+    create_table::<Kept>(db).await;
+    let binary_tree = "INSERT INTO kept (id, parent_id, name, pos, level, kids, stamp)
+        SELECT n, NULLIF(n / 2, 0), 'node', 0, 0, 0, 0 FROM generate_series(1, 20000) n";
+    db.execute_unprepared(binary_tree).await.unwrap();
+    Kept::create_hierarchy_tables(db).await.unwrap();
+    let txn = db.begin().await.unwrap();
+    let writes = "ANALYZE kept, kept_hierarchies; SET LOCAL plan_cache_mode = force_custom_plan;
+        UPDATE kept SET parent_id = 7 WHERE id = 64; DELETE FROM kept WHERE id > 19990;
+        UPDATE kept SET id = -id WHERE id > 19980";
+    txn.execute_unprepared(writes).await.unwrap();
+    let show = Statement::from_string(DbBackend::Postgres, "SHOW plan_cache_mode");
+    let mode = txn.query_one_raw(show).await.unwrap().unwrap();
+    assert_eq!(
+        mode.try_get_by_index::<String>(0).unwrap(),
+        "force_custom_plan"
+    );
+    txn.commit().await.unwrap();
+    assert!(Kept::verify(db).await.unwrap().is_clean());
 }

@@ -223,7 +223,7 @@ impl<'a> Triggers<'a> {
         // A table that was dropped leaves its function behind, hence OR REPLACE.
         let mut create = format!(
             "CREATE OR REPLACE FUNCTION {function}() RETURNS trigger LANGUAGE plpgsql
-            SET search_path FROM CURRENT AS {source};"
+            SET search_path FROM CURRENT SET plan_cache_mode = auto AS {source};"
         );
         let writes = format!("INSERT OR DELETE OR UPDATE OF {key}, {parent}");
         for (suffix, event, level) in [

@@ -104,7 +104,24 @@ impl Triggers<'_> {
                     SELECT {link} FROM {links} AS ct_up, {links} AS ct_down WHERE {through});"
             ),
         };
-        self.count_in_parent(node, -1) + &delete
+        self.keep_plans() + &self.count_in_parent(node, -1) + &delete
+    }
+
+    /// Has PostgreSQL reuse the plans of the steps that follow. Left to itself it plans them again
+    /// for each row, which takes several times as long as running them. It must have analysed both
+    /// tables as large, since a plan for a small table scans it, and would go on doing so. The
+    /// function's own `SET plan_cache_mode` confines the setting to the call.
+    fn keep_plans(&self) -> String {
+        if self.dialect != Dialect::Postgres {
+            return String::new();
+        }
+        let links = PostgresQueryBuilder.value_to_string(&self.links.as_str().into());
+        format!(
+            "IF (SELECT relpages FROM pg_class WHERE oid = {links}::regclass) > 1000
+                AND (SELECT relpages FROM pg_class WHERE oid = TG_RELID) > 100 THEN
+                PERFORM set_config('plan_cache_mode', 'force_generic_plan', true);
+            END IF; "
+        )
     }
 
     /// Refuses a cycle, then links the parent of `NEW` and its ancestors to the subtree of `NEW`.
