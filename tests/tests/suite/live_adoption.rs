@@ -1,10 +1,14 @@
 //! The manual's steps for adopting a table that is in use, with its own SQL.
 
 use closure_tree::prelude::*;
-use closure_tree_tests::{TestDb, create_table, judge, sample};
-use sea_orm::{ConnectionTrait, DatabaseConnection, DbBackend, Statement, TransactionTrait};
+use closure_tree_tests::{Sample, TestDb, create_table, judge, sample};
+use sea_orm::{
+    ConnectionTrait, DatabaseConnection, DbBackend, EntityTrait, Statement, TransactionTrait,
+};
 use sea_orm_migration::SchemaManager;
 use sea_orm_migration_ext::HierarchyMigration;
+
+use crate::entities::plain;
 
 sample!(category, "category", triggers);
 
@@ -91,4 +95,18 @@ async fn writers_go_on_during_the_migration_and_none_of_their_writes_is_missed()
         "R(b(e(f)),c(a))"
     );
     assert!(category::Entity::verify(db).await.unwrap().is_clean());
+}
+
+#[tokio::test]
+async fn an_entity_writes_on_the_connection_that_ran_the_migration() {
+    let test_db = TestDb::new().await;
+    let db = test_db.connect(1).await;
+    create_table::<plain::Entity>(&db).await;
+    let root = |name| plain::Entity::fresh(name, None);
+    plain::Entity::insert(root("a")).exec(&db).await.unwrap();
+    // The migration and the insert each write one link.
+    let (tree, manager) = (HierarchyMigration::new("plain"), SchemaManager::new(&db));
+    tree.up(&manager).await.unwrap();
+    root("b").insert(&db).await.unwrap();
+    assert_eq!(judge::<plain::Entity>(&db).await.unwrap(), "a,b");
 }

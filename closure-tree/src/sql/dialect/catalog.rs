@@ -165,6 +165,12 @@ impl Dialect {
         let integer = Self::is_integer(sql_type);
         let mut field = match self {
             Self::MySql if integer && kind.contains("unsigned") => Field::new::<u64>(name),
+            // sqlx keeps a statement's parameter types under its text. Without the cast, an entity
+            // with a narrower key would send the same text on this connection, and be refused.
+            Self::Postgres if integer => {
+                let wide = move |number| self.bigint(number);
+                Field::new::<i64>(name).cast(wide, wide)
+            }
             _ if integer => Field::new::<i64>(name).cast(move |key| self.bigint(key), |key| key),
             // PostgreSQL can spell any type as text, and read it back.
             Self::Postgres => Field::new::<String>(name).cast(
