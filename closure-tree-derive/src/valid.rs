@@ -28,6 +28,7 @@ pub(crate) struct Tree<'a> {
     pub(crate) scope: Vec<&'a Field<'a>>,
     pub(crate) depth: Option<&'a Field<'a>>,
     pub(crate) children_count: Option<&'a Field<'a>>,
+    pub(crate) sort_key: Option<&'a Field<'a>>,
     pub(crate) touch: Option<&'a Field<'a>>,
     pub(crate) table: Option<&'a LitStr>,
     pub(crate) module: Ident,
@@ -62,6 +63,7 @@ impl<'a> Tree<'a> {
             }
         };
         check_ordering(options)?;
+        check_sort_key(options)?;
         Ok(Self {
             key,
             parent,
@@ -83,6 +85,7 @@ impl<'a> Tree<'a> {
                 .map_or(Ok(Vec::new()), |list| roles.scope(list))?,
             depth: roles.optional(options.depth.as_ref(), "`depth`")?,
             children_count: roles.optional(options.children_count.as_ref(), "`children_count`")?,
+            sort_key: roles.optional(options.sort_key.as_ref(), "`sort_key`")?,
             touch: roles.optional(options.touch.as_ref(), "`touch`")?,
             table: options.table.as_ref().map(table).transpose()?,
             module: module(options.module.as_ref())?,
@@ -159,6 +162,21 @@ fn concurrent_inserts(options: &Options) -> Result<bool> {
         _ => return Ok(true),
     };
     Err(Error::new(span, message))
+}
+
+/// Refuses the options under which the order changes behind the tree's back.
+fn check_sort_key(options: &Options) -> Result<()> {
+    let Some(sort_key) = &options.sort_key else {
+        return Ok(());
+    };
+    let message = if is_on(options.triggers) {
+        "triggers do not keep a sort key, so a preorder read would miss the rows that they link; remove `triggers` or `sort_key`"
+    } else if options.order_by.is_some() {
+        "any update can change the order of `order_by`, and the sort key would not follow; use `position`, or remove `order_by` or `sort_key`"
+    } else {
+        return Ok(());
+    };
+    Err(Error::new_spanned(sort_key, message))
 }
 
 fn table(name: &LitStr) -> Result<&LitStr> {

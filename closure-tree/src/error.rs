@@ -70,6 +70,21 @@ pub enum TreeError {
         max_depth: u32,
     },
 
+    /// The sort key of a node would outgrow its column, or what the database can sort and index.
+    #[error(
+        "{} would need a sort key of {length} digits, past the limit of {limit}",
+        Subject(node)
+    )]
+    #[non_exhaustive]
+    SortKeyTooLong {
+        /// The node that was to be placed, or one of its descendants or siblings.
+        node: Option<Value>,
+        /// The length that its key would have. Another node's may be longer still.
+        length: usize,
+        /// The greatest length.
+        limit: usize,
+    },
+
     /// The parent is in another scope, or a save tried to change a node's scope.
     #[error("{} {}", Subject(node), match parent {
         Some(parent) => format!("and its parent {parent} would be in different scopes"),

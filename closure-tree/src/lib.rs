@@ -53,6 +53,7 @@ mod connection;
 mod error;
 pub mod forest;
 mod integrity;
+mod labels;
 mod layout;
 mod lists;
 mod locate;

@@ -46,6 +46,9 @@ pub(crate) struct Notes {
     pub(crate) triggered: OnceLock<Triggered>,
     pub(crate) uniques: OnceLock<Uniques>,
     pub(crate) share: Option<Share>,
+    pub(crate) sort_key_limit: OnceLock<usize>,
+    /// Whether it has changed a sort key, so that a row that it read earlier may be out of date.
+    pub(crate) wrote_sort_keys: AtomicBool,
 }
 
 /// A tree's layout, its statements, and the connection that runs them.

@@ -48,6 +48,8 @@ pub struct IndexedColumns {
     pub position: Option<String>,
     /// The scope columns.
     pub scope: Vec<String>,
+    /// The sort key's column.
+    pub sort_key: Option<String>,
 }
 
 impl Layout {
@@ -77,6 +79,7 @@ impl Layout {
             parent,
             position,
             scope,
+            sort_key: columns_of("sort").next_back(),
         })
     }
 

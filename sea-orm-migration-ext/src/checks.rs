@@ -28,7 +28,11 @@ impl HierarchyMigration {
         ensure(self.lock || !self.concurrent_inserts, || {
             "`concurrent_inserts` needs the lock, which inserts then share".to_owned()
         })?;
+        ensure(self.sort_key.is_none() || !self.triggers, || {
+            "triggers do not keep a sort key; remove `triggers` or `sort_key`".to_owned()
+        })?;
         let columns = key.into_iter().chain([&self.parent]).chain(self.counters());
+        let columns = columns.chain(&self.sort_key);
         let columns: Vec<&String> = columns.chain(&self.scope).chain(&self.ancestry).collect();
         for (index, name) in columns.iter().enumerate() {
             let mut earlier = columns[..index].iter();
@@ -68,6 +72,13 @@ impl HierarchyMigration {
                     named(&column.name),
                     column.sql_type
                 )
+            })?;
+        }
+        if let Some(column) = self.sort_key.as_ref().and_then(|name| table.get(name)) {
+            let (name, own) = (named(&column.name), &column.sql_type);
+            let is_text = ["char", "text"].map(|word| own.to_lowercase().contains(word));
+            ensure(is_text.contains(&true), || {
+                format!("{name} is {own}, not text")
             })?;
         }
         Ok(())

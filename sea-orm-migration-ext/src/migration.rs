@@ -47,6 +47,7 @@ pub struct HierarchyMigration {
     pub(crate) scope: Vec<String>,
     pub(crate) depth: Option<String>,
     pub(crate) children_count: Option<String>,
+    pub(crate) sort_key: Option<String>,
     pub(crate) max_depth: Option<u32>,
     pub(crate) lock: bool,
     pub(crate) triggers: bool,
@@ -70,6 +71,7 @@ impl HierarchyMigration {
             scope: Vec::new(),
             depth: None,
             children_count: None,
+            sort_key: None,
             max_depth: None,
             lock: true,
             triggers: false,
@@ -137,6 +139,13 @@ impl HierarchyMigration {
     /// The integer column that caches the number of children.
     pub fn children_count(mut self, column: impl Into<String>) -> Self {
         self.children_count = Some(column.into());
+        self
+    }
+
+    /// The text column whose order is preorder. One that is missing is added as a `VARCHAR`, as long
+    /// as the database allows a sort key to be.
+    pub fn sort_key(mut self, column: impl Into<String>) -> Self {
+        self.sort_key = Some(column.into());
         self
     }
 
@@ -219,6 +228,7 @@ impl HierarchyMigration {
         layout.scope = scope.collect::<Result<_, _>>()?;
         layout.depth = field(&self.depth)?;
         layout.children_count = field(&self.children_count)?;
+        layout.sort_key = field(&self.sort_key)?;
         Ok(layout)
     }
 
@@ -247,6 +257,7 @@ impl HierarchyMigration {
             layout.closure_table.clone_from(name);
         }
         layout.position = self.position.as_deref().map(named);
+        layout.sort_key = self.sort_key.as_deref().map(named);
         layout.order_roots = self.order_roots;
         layout.scope = self.scope.iter().map(|name| named(name)).collect();
         layout.max_depth = self.max_depth.unwrap_or(layout.max_depth);

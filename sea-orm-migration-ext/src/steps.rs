@@ -93,9 +93,21 @@ impl HierarchyMigration {
                 .default(0)
                 .take()
         };
+        let length = match db.get_database_backend() {
+            DbBackend::MySql => 255,
+            _ => 2_000,
+        };
+        let sort_key = |name: &String| {
+            ColumnDef::new(name.clone())
+                .string_len(length)
+                .not_null()
+                .default("")
+                .take()
+        };
         let columns: Vec<ColumnDef> = [parent]
             .into_iter()
             .chain(self.counters().map(counter))
+            .chain(self.sort_key.iter().map(sort_key))
             .filter(|column| table.get(&column.get_column_name()).is_none())
             .collect();
         // SQLite adds one column a statement.

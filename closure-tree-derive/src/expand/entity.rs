@@ -99,6 +99,7 @@ fn layout(tree: &Tree<'_>) -> TokenStream {
         (tree.position, quote!(position), quote!(counter)),
         (tree.depth, quote!(depth), quote!(counter)),
         (tree.children_count, quote!(children_count), quote!(counter)),
+        (tree.sort_key, quote!(sort_key), quote!(sort_key)),
         (tree.touch, quote!(touch), quote!(touch)),
     ];
     let checked = checked.into_iter().filter_map(|(column, option, check)| {

@@ -63,6 +63,19 @@ impl<T: Integer> Counter for T {}
 #[diagnostic::do_not_recommend]
 impl<T: Integer + Nullable> Counter for Option<T> {}
 
+/// The type of a sort key.
+#[diagnostic::on_unimplemented(
+    message = "the tree keeps a sort key in this field, but it is a `{Self}`",
+    label = "change this to `String` or `Option<String>`"
+)]
+pub trait SortKey {}
+
+#[diagnostic::do_not_recommend]
+impl SortKey for String {}
+
+#[diagnostic::do_not_recommend]
+impl SortKey for Option<String> {}
+
 /// Where an entity keeps its layout.
 pub type LayoutCell = OnceLock<Layout>;
 
@@ -92,6 +105,11 @@ pub fn marked_layout<E: EntityTrait, P: MarkedParentOf<K>, K: Into<Value>>(
 
 /// Compiles only for an integer field.
 pub fn counter<T: Counter>(field: Field) -> Option<Field> {
+    Some(field)
+}
+
+/// Compiles only for a field of text.
+pub fn sort_key<T: SortKey>(field: Field) -> Option<Field> {
     Some(field)
 }
 

@@ -5,6 +5,7 @@ pub(crate) mod positions;
 pub(crate) mod rebuild;
 mod region;
 mod report;
+pub(crate) mod sort_keys;
 pub(crate) mod sync;
 pub(crate) mod verify;
 mod warning;

@@ -3,6 +3,7 @@
 use super::compare::{Diff, batches, range_of};
 use super::positions::make_roots;
 use super::report::Repairs;
+use super::sort_keys;
 use super::verify::foreign_parents;
 use crate::error::{Result, TreeError};
 use crate::layout::Group;
@@ -40,6 +41,7 @@ pub(crate) async fn rebuild(tree: &Tree<'_>) -> Result<Repairs> {
     }
     done.positions = renumber(tree, &[Group::All], None).await?;
     done.cached_columns += recount(tree, None).await?;
+    done.cached_columns += sort_keys::rebuild(tree).await?;
     Ok(done)
 }
 

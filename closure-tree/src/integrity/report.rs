@@ -56,6 +56,8 @@ pub struct Report {
     pub stale_depths: Faults,
     /// Nodes whose cached count of children is wrong.
     pub stale_counts: Faults,
+    /// Nodes whose sort key is missing, out of order, or does not continue their parent's.
+    pub wrong_sort_keys: Faults,
     /// Nodes whose parent is in another scope.
     pub foreign_parents: Faults,
     /// Nodes below `max_depth`.
@@ -63,7 +65,8 @@ pub struct Report {
     /// One fault, with no key, if the entity and the database disagree about `triggers`.
     pub wrong_triggers: Faults,
     /// Whether row-level security may hide rows from the role. What depends on those is then not
-    /// judged: positions, counts, missing parents, and links from or to a row that it cannot see.
+    /// judged: positions, counts, sort keys, missing parents, and links from or to a row that it
+    /// cannot see.
     pub partial: bool,
 }
 
@@ -73,9 +76,13 @@ impl Report {
         self.faults().all(|(_, faults)| faults.count == 0)
     }
 
-    /// Every kind of fault, under the name of its field. `wrong_triggers` is no fault of any node,
-    /// and is listed only where it was found.
+    /// Every kind of fault, under the name of its field. `wrong_sort_keys` and `wrong_triggers` are
+    /// listed only where they were found.
     pub fn faults(&self) -> impl Iterator<Item = (&'static str, &Faults)> {
+        let optional = [
+            ("wrong_sort_keys", &self.wrong_sort_keys),
+            ("wrong_triggers", &self.wrong_triggers),
+        ];
         [
             ("missing_links", &self.missing_links),
             ("extra_links", &self.extra_links),
@@ -89,7 +96,7 @@ impl Report {
             ("too_deep", &self.too_deep),
         ]
         .into_iter()
-        .chain(Some(("wrong_triggers", &self.wrong_triggers)).filter(|(_, found)| found.count > 0))
+        .chain(optional.into_iter().filter(|(_, found)| found.count > 0))
     }
 }
 
@@ -126,7 +133,7 @@ pub struct Repairs {
     pub links_removed: u64,
     /// How many positions were renumbered.
     pub positions: u64,
-    /// How many cached depths and counts were corrected.
+    /// How many cached depths, counts and sort keys were corrected.
     pub cached_columns: u64,
 }
 

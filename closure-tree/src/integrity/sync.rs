@@ -6,6 +6,7 @@ use super::compare::{Diff, batches};
 use super::positions::make_roots;
 use super::region::{Cause, Region};
 use super::report::Repairs;
+use super::sort_keys;
 use super::warning::warn_of_drift;
 use crate::error::Result;
 use crate::layout::Group;
@@ -18,7 +19,7 @@ use crate::thresholds::thresholds;
 use crate::tree::Tree;
 use crate::upkeep::cached::recount;
 use crate::upkeep::positions::renumber;
-use crate::upkeep::{Changes, apply};
+use crate::upkeep::{Changes, apply_but_sort_keys};
 
 /// Recomputes the derived data of `keys`, and of all that is or was below them.
 pub(crate) async fn catch_up(tree: &Tree<'_>, keys: &[Value], cause: Cause<'_>) -> Result<()> {
@@ -31,7 +32,7 @@ pub(crate) async fn catch_up(tree: &Tree<'_>, keys: &[Value], cause: Cause<'_>) 
 pub(crate) async fn take_in(tree: &Tree<'_>, keys: &[Value], changes: Changes) -> Result<()> {
     let tree = &alone(tree).await?;
     let region = Region::read(tree, keys, Cause::Reused).await?;
-    apply(tree, changes).await?;
+    apply_but_sort_keys(tree, &changes).await?;
     mend(tree, &region).await
 }
 
@@ -59,6 +60,7 @@ async fn mend(tree: &Tree<'_>, region: &Region<'_>) -> Result<()> {
     }
     done.positions = renumber(tree, &groups, None).await?;
     done.cached_columns += recount(tree, Some(&distinct(parents))).await?;
+    done.cached_columns += sort_keys::catch_up(tree, region).await?;
     if matches!(region.cause, Cause::Met | Cause::Reused) && !done.is_empty() {
         warn_of_drift(layout);
     }

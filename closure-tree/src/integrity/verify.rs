@@ -6,6 +6,7 @@ use sea_orm::{Statement, Value};
 
 use super::compare::{Diff, batches, range_of};
 use super::report::{Faults, Report, SAMPLE};
+use super::sort_keys;
 use crate::error::Result;
 use crate::locate::edges::{Pages, all_parents, check_root_key};
 use crate::locate::visibility::Visibility;
@@ -35,6 +36,7 @@ pub(crate) async fn report(tree: &Tree<'_>) -> Result<Report> {
         if let Some(field) = &layout.children_count {
             report.stale_counts = sampled(tree, sql.sample_miscounted(field, limit)).await?;
         }
+        report.wrong_sort_keys = sort_keys::faults(tree).await?;
     }
 
     let strays = report.partial || report.extra_links.count > 0;

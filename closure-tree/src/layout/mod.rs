@@ -46,6 +46,8 @@ pub struct Layout {
     pub depth: Option<Field>,
     /// The column that caches the number of children.
     pub children_count: Option<Field>,
+    /// The text column whose order is preorder.
+    pub sort_key: Option<Field>,
     /// The column that is stamped on a changed node's ancestors, and its clock.
     pub touch: Option<(Field, fn() -> Value)>,
     /// The greatest depth; a root has depth 0.
@@ -78,6 +80,7 @@ impl Layout {
             scope: Vec::new(),
             depth: None,
             children_count: None,
+            sort_key: None,
             touch: None,
             max_depth: 2048,
             dependent: Dependent::Nullify,
@@ -157,14 +160,20 @@ impl Layout {
         (!nullable).then_some(0)
     }
 
-    /// Whether placing one node writes to the rows of others: its parent, siblings or ancestors.
+    /// Whether placing one node may write to the rows of others: its parent, siblings or ancestors.
     pub(crate) fn writes_neighbours(&self) -> bool {
-        self.position.is_some() || self.children_count.is_some() || self.touch.is_some()
+        let fields = [&self.position, &self.children_count, &self.sort_key];
+        fields.into_iter().any(Option::is_some) || self.touch.is_some()
     }
 
     /// The columns that say where a node is, and those derived from that.
     pub(crate) fn tree_columns(&self) -> impl Iterator<Item = &DynIden> {
-        let fields = [&self.position, &self.depth, &self.children_count];
+        let fields = [
+            &self.position,
+            &self.depth,
+            &self.children_count,
+            &self.sort_key,
+        ];
         let fields = fields.into_iter().flatten().chain(&self.scope);
         fields.map(|field| &field.name).chain([&self.parent])
     }

@@ -7,7 +7,7 @@ use sea_orm::{QueryResult, Value};
 
 use crate::error::{Result, TreeError};
 use crate::layout::{Group, Layout, ScopeValues};
-use crate::sql::write::{Reparent, Stretch};
+use crate::sql::write::{Reparent, Standing, Stretch};
 
 /// Where a node is.
 #[derive(Clone, Debug)]
@@ -77,6 +77,15 @@ impl Located {
 
     pub(crate) fn group(&self) -> Group {
         Group::of(self.parent.as_ref(), &self.scope)
+    }
+
+    pub(crate) fn standing(&self) -> Standing {
+        let (key, group, position) = (Some(self.key.clone()), self.group(), self.position);
+        Standing {
+            key,
+            group,
+            position,
+        }
     }
 
     /// What its row says about its place.

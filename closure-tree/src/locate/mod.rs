@@ -8,6 +8,7 @@ mod lookup;
 mod parent_map;
 pub(crate) mod references;
 pub(crate) mod siblings;
+pub(crate) mod sort_keys;
 pub(crate) mod triggers;
 pub(crate) mod uniques;
 pub(crate) mod visibility;

@@ -35,6 +35,11 @@ impl Doomed {
         }
     }
 
+    /// The group that its children join, if they are handed over.
+    pub(crate) fn heir_group(&self) -> Option<Group> {
+        Some(Group::of(self.heirs()?.first(), &self.node.scope))
+    }
+
     /// Whether its children go into its own slot, rather than last among the roots.
     fn yields_slot(&self) -> bool {
         self.dependent == Dependent::Adopt && self.node.missing_parent().is_none()

@@ -9,6 +9,7 @@ pub(crate) mod moves;
 pub(crate) mod place;
 pub(crate) mod reorder;
 pub(crate) mod replace;
+pub(crate) mod sort_key;
 mod target;
 
 pub(crate) use self::target::{Newcomer, Slot, Target};

@@ -10,7 +10,7 @@ use crate::error::{Result, TreeError};
 use crate::layout::{Group, Layout, ScopeValues};
 use crate::locate::siblings::Siblings;
 use crate::locate::{Found, Located};
-use crate::sql::write::{Extent, Reparent};
+use crate::sql::write::{Extent, Reparent, Standing};
 use crate::upkeep::{Above, Changes, Order, Rows, Way};
 
 /// A target, and the nodes around it.
@@ -243,6 +243,16 @@ impl Destination {
         Group::of(self.parent(), &self.scope)
     }
 
+    /// The node `key` among its siblings here.
+    pub(crate) fn standing(&self, key: Option<&Value>) -> Standing {
+        let (key, group, position) = (key.cloned(), self.group(), self.position);
+        Standing {
+            key,
+            group,
+            position,
+        }
+    }
+
     /// Makes room for `width` nodes. `placed` is one that stands there already.
     pub(crate) fn room(&self, width: i64, placed: Option<&Value>) -> Option<Order> {
         let later = self.position.filter(|_| self.crowded)?..=i64::MAX;
@@ -254,7 +264,7 @@ impl Destination {
         let mut changes = Changes::default().ordering(self.room(1, Some(key)));
         let above = Above::Stored(self.ancestors.as_slice().into());
         changes.came.push((key.clone(), above));
-        changes
+        changes.placing(self.standing(Some(key)))
     }
 }
 
@@ -269,6 +279,7 @@ impl Move {
         let gap = gap_of(from).filter(|_| from.group() != to.group());
         let orders = gap.into_iter().chain(self.room(Some(key)));
         let changes = saved(from, &to.ancestors).ordering(orders);
+        let changes = changes.placing(to.standing(Some(key)));
         if !self.takes_subtree_to_scope() {
             return changes;
         }

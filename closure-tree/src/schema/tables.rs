@@ -7,6 +7,7 @@ use super::{indexes, triggers};
 use crate::connection::{Passthrough, Pending, conclude};
 use crate::error::Result;
 use crate::integrity::rebuild::rebuild;
+use crate::integrity::sort_keys;
 use crate::layout::Layout;
 use crate::locate::visibility::Visibility;
 use crate::lock::{Call, LockRequest, create_slots, lock_undivided};
@@ -97,13 +98,19 @@ async fn create_missing(tree: &Tree<'_>) -> Result<()> {
     triggers::set(tree, layout.triggers).await
 }
 
-/// Fills the closure table if it is empty. One that has links is left as it stands.
+/// Fills the closure table if it is empty. One that has links is left as it stands, and then only
+/// the sort keys are filled, if some are missing.
 async fn fill(call: Call<'_>) -> Result<()> {
     let fill = call.locked(LockRequest::Table, async |write| {
         let tree = write.tree();
         let is_empty = !tree.finds(tree.sql.any_link()).await?;
         if is_empty && !Visibility::of(&tree).await?.links.hides_rows {
             rebuild(&tree).await?;
+        } else if let Some(field) = &tree.layout.sort_key
+            && tree.finds(tree.sql.any_blank_sort_key(field)).await?
+            && !Visibility::of(&tree).await?.is_partial()
+        {
+            sort_keys::rebuild(&tree).await?;
         }
         Ok(())
     });

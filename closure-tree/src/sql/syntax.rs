@@ -19,8 +19,10 @@ pub(super) const VALUE: &str = "ct_value";
 pub(super) const ABOVE: &str = "ct_above";
 pub(super) const DEPTH: &str = "ct_depth";
 pub(super) const EXTENT: &str = "ct_extent";
+pub(super) const SORT_KEY: &str = "ct_sort_key";
 
-/// Whether the column of a list that has this alias holds keys. The others hold integers.
+/// Whether the column of a list that has this alias holds keys. The others hold integers, but
+/// for [`SORT_KEY`].
 pub(super) fn holds_key(alias: &str) -> bool {
     [KEY, PARENT, ABOVE].contains(&alias)
 }

@@ -7,7 +7,7 @@ use sea_orm::Value;
 
 use crate::connection::Right;
 use crate::layout::{Group, ScopeValues};
-use crate::sql::write::{Extent, Reparent};
+use crate::sql::write::{Extent, Reparent, Standing};
 
 /// Which nodes came, went or moved, and what that means for their rows and their siblings.
 /// Every list of ancestors starts with the parent.
@@ -28,6 +28,8 @@ pub(crate) struct Changes {
     pub(crate) before_rows: Vec<Order>,
     /// Siblings that take their places once the rows are written.
     pub(crate) after_rows: Vec<Order>,
+    /// Where the node stands, if just one has come or moved.
+    pub(crate) placed: Option<Standing>,
 }
 
 impl Changes {
@@ -43,6 +45,11 @@ impl Changes {
 
     pub(crate) fn writing(mut self, rows: Rows) -> Self {
         self.rows = Some(rows);
+        self
+    }
+
+    pub(crate) fn placing(mut self, node: Standing) -> Self {
+        self.placed = Some(node);
         self
     }
 

@@ -24,6 +24,7 @@ use crate::locate::{Located, Lookup, triggers};
 use crate::lock::{Call, LockRequest, Write, siblings};
 use crate::plan::delete::remove;
 use crate::plan::place::{Destination, Move, saved};
+use crate::plan::sort_key;
 use crate::sql::write::{Action, Ask, Extent, Scrutiny, Source};
 use crate::tree::Tree;
 use crate::upkeep::positions::renumber;
@@ -97,7 +98,7 @@ async fn after_insert(write: &Write<'_>, mut row: BoxedRow) -> Result<BoxedRow> 
     let (tree, key) = (write.tree(), row.key()?);
     match link_inserted(&tree, &key, row.parent()).await {
         Ok(true) => row = store::load(&tree, &*row, &key).await?,
-        Ok(false) => {}
+        Ok(false) => row = store::with_sort_key(&tree, row).await?,
         Err(error) if TreeError::carried_by(&error).is_none() => return Err(error),
         Err(refusal) => {
             let deleted = tree.write(&Action::DeleteNodes, Source::keys([key]));
@@ -156,15 +157,18 @@ async fn after_update(write: &Write<'_>, row: BoxedRow, db: Passthrough<'_>) -> 
     let is_admitted = |parent| admits(layout, parent, &node, node.height);
     let has_depth = layout.depth.is_none() || node.cached_depth == Some(signed(ancestors.len()));
     if !node.flaws.stale && parent.map_or(node.parent.is_none(), is_admitted) && has_depth {
-        apply(tree, saved(&node, &ancestors)).await?;
+        apply(tree, saved(&node, &ancestors).placing(node.standing())).await?;
     } else {
         let now = survey::node(tree, key).await?;
         if !is_excused {
             now.check_place(layout)?;
         }
-        let both = [node.ancestors, now.ancestors].concat();
-        apply(tree, Changes::default().editing(&both)).await?;
+        let edited = Changes::default()
+            .editing(&node.ancestors)
+            .editing(&now.ancestors);
+        apply(tree, edited.placing(now.standing())).await?;
     }
+    row = store::with_sort_key(tree, row).await?;
     if moved {
         row = row.run(Hook::AfterMove(old_parent), write).await?;
     }
@@ -182,6 +186,9 @@ fn admits(layout: &Layout, parent: &Located, node: &Located, height: usize) -> b
 async fn before_delete(write: &Write<'_>, row: BoxedRow) -> Result<BoxedRow> {
     let layout = row.layout();
     let (mut row, doomed) = run_before_delete(write, row, layout.dependent).await?;
+    if let Some(group) = doomed.heir_group() {
+        sort_key::check_room(&write.tree(), &doomed.node.key, &group).await?;
+    }
     apply(&write.tree(), doomed.release_children(layout)?).await?;
     let node = doomed.node;
     row.set_place(node.parent.as_ref(), node.position, &node.scope)?;

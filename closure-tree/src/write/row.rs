@@ -153,6 +153,13 @@ impl dyn Row {
         self.set(&name.inner(), number.map(fit).transpose()?)
     }
 
+    pub(super) fn set_sort_key(&mut self, key: Option<String>) -> Result<()> {
+        match self.layout().sort_key.as_ref().zip(key) {
+            Some((field, key)) => self.set(&field.name.inner(), Some(key.into())),
+            None => Ok(()),
+        }
+    }
+
     pub(super) fn unset_all<'f>(&mut self, fields: impl IntoIterator<Item = &'f Field>) {
         for field in fields {
             self.unset(&field.name.inner());
@@ -179,7 +186,8 @@ impl dyn Row {
     /// Drops what the caller put in the cached columns, which may be long out of date.
     pub(super) fn unset_cached(&mut self) {
         let layout = self.layout();
-        self.unset_all(layout.depth.iter().chain(&layout.children_count));
+        let fields = [&layout.depth, &layout.children_count, &layout.sort_key];
+        self.unset_all(fields.into_iter().flatten());
     }
 
     /// Gives a new node's timestamp the present, unless the caller gave it something.

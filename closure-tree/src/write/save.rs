@@ -18,8 +18,8 @@ use crate::layout::ScopeValues;
 use crate::locate::references::References;
 use crate::locate::uniques;
 use crate::lock::{Call, LockRequest, Write, needs_lock_alone};
-use crate::plan::Target;
 use crate::plan::place::{Destination, Move};
+use crate::plan::{Target, sort_key};
 use crate::sql::write::Ask;
 use crate::tree::Tree;
 use crate::upkeep::{Changes, Order, apply};
@@ -125,9 +125,10 @@ pub(super) async fn insert_in(
     let key = row.key()?;
     tree.layout.check_key(Some(&key))?;
     let reused = take_in(&tree, &key, &to, &references).await?;
-    if reused {
-        row = store::load(&tree, &*row, &key).await?;
-    }
+    row = match reused {
+        true => store::load(&tree, &*row, &key).await?,
+        false => store::with_sort_key(&tree, row).await?,
+    };
     Ok((row.run(Hook::AfterSave(true), write).await?, reused))
 }
 
@@ -144,6 +145,7 @@ pub(super) async fn prepare_insert(
     }
     let site = survey::for_insert(&write.tree(), row.newcomer(), &target).await?;
     let mut to = site.plan_insert(row.layout(), 0)?;
+    row.set_sort_key(sort_key::for_insert(&write.tree(), site.node.key.as_ref(), &to).await?)?;
     let room = Vec::from_iter(to.room(1, None));
     make_room_ahead(&write.tree(), &mut to, room).await?;
     row.fill_for_insert(&to)?;
@@ -178,9 +180,10 @@ pub(super) async fn prepare_update(
     row: BoxedRow,
     request: Request,
 ) -> Result<(BoxedRow, Option<Move>)> {
+    let is_split = matches!(request, Request::Split);
     // Relinking after triggers have done so is harmless, unless `after_save` has to learn the old
     // parent from the links. Leaving it to triggers that are missing never is.
-    let ask = match row.layout().triggers || matches!(request, Request::Split) {
+    let ask = match row.layout().triggers || is_split {
         true => Ask::Always,
         false => Ask::IfCheap,
     };
@@ -203,6 +206,9 @@ pub(super) async fn prepare_update(
     if let Some(planned) = &mut planned {
         let to = &planned.to;
         row.claimed_scope().check_scope(&to.scope, to.parent())?;
+        if is_split && (planned.changes_parent() || planned.from.position != to.position) {
+            sort_key::check_room(&write.tree(), &key, &to.group()).await?;
+        }
         row.fill_for_move(planned)?;
         let room = planned.room_ahead(site.end);
         make_room_ahead(&write.tree(), &mut planned.to, room).await?;
@@ -232,12 +238,13 @@ pub(super) async fn write_update(
     {
         apply(&tree, transfer.changes()).await?;
     }
-    let row = store::update(&tree, &*row).await?;
+    let mut row = store::update(&tree, &*row).await?;
     match planned {
         _ if is_idle => {}
         Some(planned) => {
             if !planned.takes_subtree_to_scope() {
                 apply(&tree, planned.changes()).await?;
+                row = store::with_sort_key(&tree, row).await?;
             }
             if planned.changes_parent() {
                 return row.run(Hook::AfterMove(planned.from.parent), write).await;

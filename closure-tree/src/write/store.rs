@@ -1,5 +1,7 @@
 //! Reading and writing one entity's whole rows.
 
+use std::sync::atomic::Ordering;
+
 use sea_orm::sea_query::{DynIden, Expr, IntoIden, Query, ReturningClause, SelectStatement};
 use sea_orm::{DbErr, QueryResult, Value};
 
@@ -121,6 +123,14 @@ pub(super) async fn load_all(
 async fn query(tree: &Tree<'_>, mut select: SelectStatement) -> Result<Vec<QueryResult>> {
     tree.sql.make_current(&mut select);
     tree.query(tree.sql.build(&select)).await
+}
+
+/// `row`, read again if the write has changed sort keys since.
+pub(super) async fn with_sort_key(tree: &Tree<'_>, row: BoxedRow) -> Result<BoxedRow> {
+    match tree.notes.map(|notes| &notes.wrote_sort_keys) {
+        Some(wrote) if wrote.load(Ordering::Relaxed) => load(tree, &*row, &row.key()?).await,
+        _ => Ok(row),
+    }
 }
 
 /// `row`, which SeaORM has read back after an UPDATE. If that changed nothing, InnoDB may have given

@@ -113,7 +113,7 @@ pub(super) struct ExistingTree {
 
 #[derive(Args)]
 pub(super) struct Detection {
-    /// Use the flags alone, without what the tree's indexes tell of parent, position and scope
+    /// Use the flags alone, without what the tree's indexes tell of parent, position, scope and sort key
     #[arg(long)]
     pub(super) no_detect: bool,
 }
@@ -146,8 +146,8 @@ pub(super) struct Shape {
     #[arg(long, value_name = "COLUMN", value_parser = name)]
     pub(super) position: Option<String>,
     /// The order of siblings, as in "rank desc, name"
-    #[arg(long, value_name = "COLUMNS", value_delimiter = ',', value_parser = sort_key, conflicts_with = "position")]
-    pub(super) order_by: Vec<SortKey>,
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',', value_parser = order_term, conflicts_with = "position")]
+    pub(super) order_by: Vec<OrderTerm>,
 }
 
 #[derive(Args)]
@@ -166,6 +166,9 @@ pub(super) struct TreeOptions {
     /// The column that caches a node's number of children
     #[arg(long, value_name = "COLUMN", value_parser = name)]
     pub(super) children_count: Option<String>,
+    /// The text column whose order is preorder
+    #[arg(long, value_name = "COLUMN", value_parser = name, conflicts_with_all = ["order_by", "triggers"])]
+    pub(super) sort_key: Option<String>,
     /// The greatest depth; a root has depth 0 [default: 2048]
     #[arg(long, value_name = "N")]
     pub(super) max_depth: Option<u32>,
@@ -193,7 +196,7 @@ pub(super) struct TreeOptions {
 }
 
 #[derive(Clone)]
-pub(super) struct SortKey {
+pub(super) struct OrderTerm {
     pub(super) column: String,
     pub(super) descending: bool,
 }
@@ -219,6 +222,7 @@ impl TreeOptions {
             scope: self.scope.clone(),
             depth: self.depth.clone(),
             children_count: self.children_count.clone(),
+            sort_key: self.sort_key.clone(),
             max_depth: self.max_depth,
             lock: self.lock.unwrap_or(true),
             triggers: self.triggers,
@@ -239,12 +243,12 @@ fn listed_name(text: &str) -> Result<String, &'static str> {
     name(text.trim())
 }
 
-fn sort_key(text: &str) -> Result<SortKey, &'static str> {
+fn order_term(text: &str) -> Result<OrderTerm, &'static str> {
     let (column, descending) = match text.trim().rsplit_once(' ') {
         Some((column, way)) if way.eq_ignore_ascii_case("asc") => (column, false),
         Some((column, way)) if way.eq_ignore_ascii_case("desc") => (column, true),
         _ => (text, false),
     };
     let column = listed_name(column)?;
-    Ok(SortKey { column, descending })
+    Ok(OrderTerm { column, descending })
 }

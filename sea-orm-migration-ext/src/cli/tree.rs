@@ -1,6 +1,6 @@
 //! The tree that a command works on: its flags, completed by what the database tells.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use closure_tree::untyped::Layout;
 use sea_orm_migration::sea_orm::{DatabaseConnection, DbBackend, DbErr};
 use sea_orm_migration::sea_query::{Expr, ExprTrait, Func};
@@ -16,6 +16,8 @@ pub(super) struct Tree {
     pub(super) options: HierarchyMigration,
     pub(super) table: Table,
     pub(super) layout: Layout,
+    /// Whether the flags or the indexes tell if the siblings have positions.
+    knows_order: bool,
 }
 
 impl Tree {
@@ -28,11 +30,13 @@ impl Tree {
         detection: &Detection,
     ) -> Result<Self> {
         let db = connect::open(&settings.url()?, access).await?;
+        let mut knows_order = true;
         if db.get_database_backend() == DbBackend::Postgres {
             options.schema = settings.schema();
         }
         if !detection.no_detect {
             let found = options.bare_layout().indexed_columns(&db).await?;
+            knows_order = found.parent.is_some() || shape.position.is_some();
             if let (None, Some(parent)) = (&shape.parent, found.parent) {
                 options.parent = parent;
             }
@@ -41,6 +45,9 @@ impl Tree {
             }
             if options.scope.is_empty() {
                 options.scope = found.scope;
+            }
+            if shape.order_by.is_empty() {
+                options.sort_key = options.sort_key.or(found.sort_key);
             }
         }
         let table = options.node_table(&db).await?;
@@ -55,7 +62,18 @@ impl Tree {
             options,
             table,
             layout,
+            knows_order,
         })
+    }
+
+    /// Refuses to judge sort keys by a guess at the order of siblings, which a repair would store.
+    pub(super) fn require_order(&self) -> Result<()> {
+        ensure!(
+            self.knows_order || self.layout.sort_key.is_none(),
+            "the sort key follows the order of siblings, which no index of the tree shows: pass --position, \
+             or, if they go by key, --no-detect with all of the tree's options"
+        );
+        Ok(())
     }
 }
 

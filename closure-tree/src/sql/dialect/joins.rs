@@ -11,7 +11,7 @@ use sea_orm::{Statement, Value};
 
 use super::Dialect;
 use crate::layout::Layout;
-use crate::sql::syntax::holds_key;
+use crate::sql::syntax::{SORT_KEY, holds_key};
 use crate::sql::{GENERATIONS, NODE, ROWS, col, constant, derived, never};
 use crate::thresholds::thresholds;
 
@@ -40,6 +40,8 @@ impl Dialect {
             for name in columns {
                 let model = if holds_key(name) {
                     layout.key_of(NODE)
+                } else if let (SORT_KEY, Some(field)) = (*name, &layout.sort_key) {
+                    field.of_table(NODE)
                 } else {
                     constant(0)
                 };

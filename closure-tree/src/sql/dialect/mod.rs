@@ -11,6 +11,7 @@ pub(crate) mod locking;
 pub(crate) mod nesting;
 mod settings;
 pub(crate) mod slots;
+pub(super) mod sort_keys;
 pub(crate) mod triggers;
 mod uniques;
 mod visibility;

@@ -8,6 +8,7 @@ mod preorder;
 mod relatives;
 mod selection;
 mod siblings;
+mod sort_key;
 mod view;
 
 use std::ops::{Bound, RangeBounds};

@@ -28,10 +28,15 @@ impl Layout {
     /// Orders whole forests: scope by scope, then as siblings.
     pub(crate) fn order_forests(&self, query: &mut impl OrderedStatement, table: impl IntoIden) {
         let table = table.into_iden();
+        self.order_scopes(query, table.clone());
+        self.order_siblings(query, table);
+    }
+
+    pub(crate) fn order_scopes(&self, query: &mut impl OrderedStatement, table: impl IntoIden) {
+        let table = table.into_iden();
         for field in &self.scope {
             sort_by(query, field, table.clone(), true, NullOrdering::Last);
         }
-        self.order_siblings(query, table);
     }
 
     /// Sibling order or its reverse. `key` equals the key of `table`; where it comes from the

@@ -1,7 +1,8 @@
 //! Preorder, exact at any depth and width.
 //!
 //! A node stands 1 after its parent, plus the sizes of its earlier siblings' subtrees. Adding
-//! these offsets along a node's ancestors gives its rank, in integers alone.
+//! these offsets along a node's ancestors gives its rank, in integers alone. With `sort_key` the
+//! order is stored, and none of that is needed.
 
 use sea_orm::Value;
 use sea_orm::sea_query::{
@@ -22,7 +23,7 @@ const RANKS: &str = "ct_ranks";
 impl Layout {
     /// Keeps the subtree of `top`, in preorder.
     pub(crate) fn preorder_subtree(&self, select: &mut SelectStatement, top: &Value) {
-        self.order_subtree(select, self.sought(top));
+        self.order_subtree(select, self.sought(top), Order::Asc);
     }
 
     /// Puts all nodes, or those of one scope, in preorder.
@@ -31,6 +32,9 @@ impl Layout {
         select: &mut SelectStatement,
         scope: Option<&[Option<Value>]>,
     ) {
+        if let Some(field) = &self.sort_key {
+            return self.order_forest_by(field, select, scope);
+        }
         let mut members = Query::select();
         members
             .expr_as(self.key_of(NODE), KEY)
@@ -38,7 +42,7 @@ impl Layout {
         if let Some(scope) = scope {
             members.cond_where(self.in_scope(NODE, scope));
         }
-        self.order_by_rank(select, members, true, estimates::any);
+        self.order_by_rank(select, members, true, estimates::any, Order::Asc);
     }
 
     /// The selected row follows `key`: it is its first child, or else the next sibling of the
@@ -69,9 +73,7 @@ impl Layout {
     /// or else the parent.
     pub(crate) fn is_previous_in_preorder(&self, key: &Value) -> Expr {
         let mut last = self.select_keys();
-        self.order_subtree(&mut last, self.next_sibling(key, true));
-        last.clear_order_by()
-            .order_by_expr(col(RANKS, VALUE), Order::Desc);
+        self.order_subtree(&mut last, self.next_sibling(key, true), Order::Desc);
 
         let mut parent = self.select_keys();
         self.parents(&mut parent, Start::One(key));
@@ -90,7 +92,10 @@ impl Layout {
         self.key_of(self.alias()).eq(Func::coalesce(firsts))
     }
 
-    fn order_subtree(&self, select: &mut SelectStatement, top: Expr) {
+    fn order_subtree(&self, select: &mut SelectStatement, top: Expr, order: Order) {
+        if let Some(field) = &self.sort_key {
+            return self.order_subtree_by(field, select, &top, order);
+        }
         let members = Query::select()
             .expr_as(col(LINK, DESCENDANT), KEY)
             .from_as(self.links(), LINK)
@@ -99,7 +104,7 @@ impl Layout {
             .take();
         // A subtree holds no orphans, and siblings cannot spell an integer parent in different ways.
         let finds_parents = integer_into(&self.key.kind, 0).is_none();
-        self.order_by_rank(select, members, finds_parents, estimates::seems_rare);
+        self.order_by_rank(select, members, finds_parents, estimates::seems_rare, order);
     }
 
     /// Keeps `members`, which are whole subtrees, and orders them. `estimate` is one of [`estimates`].
@@ -111,6 +116,7 @@ impl Layout {
         members: SelectStatement,
         finds_parents: bool,
         estimate: fn(Expr) -> Expr,
+        order: Order,
     ) {
         const MEMBERS: &str = "ct_members";
         const SIZES: &str = "ct_sizes";
@@ -175,6 +181,6 @@ impl Layout {
                 RANKS,
                 col(RANKS, KEY).eq(self.key_of(self.alias())),
             )
-            .order_by_expr(col(RANKS, VALUE), Order::Asc);
+            .order_by_expr(col(RANKS, VALUE), order);
     }
 }

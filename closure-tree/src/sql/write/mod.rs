@@ -12,6 +12,7 @@ mod perform;
 mod positions;
 mod schema;
 mod slots;
+mod sort_keys;
 mod source;
 
 pub(crate) use self::audit::Descendants;
@@ -23,4 +24,5 @@ pub(crate) use self::lookup::{Ask, REFERENCES, Scrutiny};
 pub(crate) use self::perform::Action;
 pub(crate) use self::positions::{Pinned, Shift, Stretch};
 pub(crate) use self::schema::IndexSpec;
+pub(crate) use self::sort_keys::Standing;
 pub(crate) use self::source::{Reparent, Source};

@@ -88,6 +88,13 @@ impl Sql<'_> {
             let scope = layout.scope.iter().map(|field| field.name.to_string());
             indexes.push(on_nodes("scope", scope.chain(siblings).collect()));
         }
+        if let Some(sort_key) = &layout.sort_key {
+            let fields = layout.scope.iter().chain([sort_key]);
+            indexes.push(on_nodes(
+                "sort",
+                fields.map(|field| field.name.to_string()).collect(),
+            ));
+        }
         indexes
     }
 

@@ -74,6 +74,7 @@ fn calls(tree: &HierarchyMigration) -> impl Iterator<Item = String> {
         ),
         ("depth", named(&tree.depth)),
         ("children_count", named(&tree.children_count)),
+        ("sort_key", named(&tree.sort_key)),
         ("max_depth", tree.max_depth.map(|depth| depth.to_string())),
         ("lock", (!tree.lock).then(|| false.to_string())),
         ("triggers", tree.triggers.then(String::new)),
@@ -121,6 +122,7 @@ pub(super) fn derive(tree: &TreeOptions, custom_hooks: bool) -> Vec<String> {
         ),
         ("depth", field(&tree.depth)),
         ("children_count", field(&tree.children_count)),
+        ("sort_key", field(&tree.sort_key)),
         ("touch", field(&tree.touch)),
         (
             "max_depth",
