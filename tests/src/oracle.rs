@@ -85,6 +85,28 @@ pub async fn judge<E: Sample>(db: &impl ConnectionTrait) -> Result<String, Strin
         })?;
     }
 
+    if let Some(field) = &layout.sort_key {
+        let column = E::column(&field.name().inner());
+        let sort_key = |model: &E::Model| {
+            let key = model.get(column).unwrap::<Option<String>>();
+            key.unwrap_or_default().trim_end().to_owned()
+        };
+        // What the keys in the previous sibling's subtree lie below.
+        let mut ends = HashMap::new();
+        for model in &models {
+            let (key, above) = (sort_key(model), parent(model));
+            let prefix = above.as_ref().map(|key| sort_key(by_key[key]));
+            let label = key.strip_prefix(&prefix.unwrap_or_default());
+            let is_label = label.is_some_and(|label| {
+                ("0".."9").contains(&label) && label.bytes().all(|byte| byte.is_ascii_digit())
+            });
+            let end = ends.insert((above, tenant(model)), key.clone() + "9");
+            expect(is_label && end.is_none_or(|end| end < key), || {
+                format!("{} has the wrong sort key {key:?}", E::name(model))
+            })?;
+        }
+    }
+
     let stored = links::<E>(db).await;
     let wrong: Vec<_> = stored.symmetric_difference(&due).take(10).collect();
     expect(wrong.is_empty(), || {

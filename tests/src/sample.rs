@@ -19,6 +19,9 @@ macro_rules! sample {
         $crate::sample!(@parent $module, $table, $key, Option<$key>, $generated, $($options)*);
     };
     (@parent $module:ident, $table:tt, $key:ty, $parent:ty, $generated:tt, $($options:tt)*) => {
+        $crate::sample!(@fields $module, $table, $key, $parent, $generated, {}, $($options)*);
+    };
+    (@fields $module:ident, $table:tt, $key:ty, $parent:ty, $generated:tt, {$($more:tt)*}, $($options:tt)*) => {
         #[allow(missing_docs, unreachable_pub)]
         pub mod $module {
             use closure_tree::{Pending, prelude::*};
@@ -39,6 +42,7 @@ macro_rules! sample {
                 pub stamp: i64,
                 pub tenant: Option<i32>,
                 pub rank: Option<i32>,
+                $($more)*
             }
 
             #[derive(Copy, Clone, Debug, EnumIter, DeriveRelation)]

@@ -84,6 +84,7 @@ async fn open(settings: &Settings, access: Access, args: &ExistingTree) -> Resul
         "there is no closure table `{}`; run the migration, or name the table with --table",
         tree.layout.closure_table
     );
+    tree.require_order()?;
     Ok(tree)
 }
 

@@ -38,7 +38,7 @@ impl Dialect {
 /// value of the least integer. MySQL quotes the expression, and so the `reason`. PostgreSQL fails
 /// earlier, at a cast of the `reason` that only it gets.
 pub(in crate::sql) fn fail_if(fault: Expr, reason: &'static str) -> Expr {
-    let reason = Expr::from(Expr::case(fault, Expr::Constant(reason.into())));
+    let reason: Expr = Expr::case(fault, Expr::Constant(reason.into())).into();
     let least = Expr::Constant((-i64::MAX).into()).sub(flag(reason.as_enum("int4").is_not_null()));
     Expr::from(Func::abs(least)).gt(constant(0))
 }

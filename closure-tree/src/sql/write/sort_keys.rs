@@ -1,8 +1,7 @@
 //! Statements that read and write sort keys.
 
 use sea_orm::sea_query::{
-    Condition, Expr, ExprTrait, Func, Order, OrderedStatement, Query, SelectStatement,
-    WindowStatement,
+    Condition, Expr, ExprTrait, Func, Order, Query, SelectStatement, WindowStatement,
 };
 use sea_orm::{Statement, Value};
 
