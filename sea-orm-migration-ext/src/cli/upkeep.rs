@@ -167,6 +167,7 @@ fn flags(layout: &Layout) -> Vec<String> {
         ("scope", (!scope.is_empty()).then(|| scope.join(","))),
         ("depth", layout.depth.as_ref().map(name)),
         ("children-count", layout.children_count.as_ref().map(name)),
+        ("sort-key", layout.sort_key.as_ref().map(name)),
         ("position", layout.position.as_ref().map(name)),
     ];
     let given = columns

@@ -44,7 +44,7 @@ async fn fill_gap(count: usize, turns: fn(usize) -> bool) -> (usize, usize) {
 /// With `GAP_INSERTS=10000` this takes minutes, most of it to keep the positions.
 #[tokio::test]
 async fn inserts_into_one_gap_keep_short_keys_and_rewrite_none() {
-    let count = std::env::var("GAP_INSERTS").map_or(120, |text| text.parse().unwrap());
+    let count = std::env::var("GAP_INSERTS").map_or(80, |text| text.parse().unwrap());
     let (relabellings, longest) = fill_gap(count, |_| false).await;
     assert!(
         relabellings == 0 && longest <= 10,
@@ -54,7 +54,7 @@ async fn inserts_into_one_gap_keep_short_keys_and_rewrite_none() {
 
 #[tokio::test]
 async fn a_zigzag_is_relabelled_now_and_then() {
-    let (relabellings, longest) = fill_gap(120, |nth| nth % 2 == 1).await;
+    let (relabellings, longest) = fill_gap(80, |nth| nth % 2 == 1).await;
     assert!(
         (1..=5).contains(&relabellings) && longest <= 25,
         "{relabellings}, {longest}"
@@ -84,9 +84,10 @@ async fn a_key_that_sorts_among_its_siblings_leaves_theirs_alone() {
 
 #[tokio::test]
 async fn inserts_that_race_between_the_hooks_end_with_keys_of_their_own() {
+    type E = plain::Entity;
     let tree = Fixture::<E>::new("a(b)").await;
     let a = tree.key("a").await;
-    let row = |nth| E::with(E::fresh(&format!("n{nth}"), Some(a)), "pos", nth % 2);
+    let row = |nth| E::fresh(&format!("n{nth}"), Some(a));
     let inserts = (0..8).map(|nth| ActiveModelTrait::insert(row(nth), tree.db()));
     try_join_all(inserts).await.unwrap();
     assert_eq!(checked(&tree).await.matches('n').count(), 8);

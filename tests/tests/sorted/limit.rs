@@ -31,7 +31,7 @@ async fn every_write_stops_at_the_length_of_the_column() {
     too_long(E::insert_nodes([row()], db).await);
     too_long(
         E::insert_branches(
-            [Branch::new(row(), [Branch::leaf(row())])],
+            [Branch::new(row()).child(Branch::new(row()))],
             Place::under(&d),
             db,
         )

@@ -2,6 +2,7 @@
 
 use closure_tree::prelude::*;
 use closure_tree_tests::Fixture;
+use sea_orm::ConnectionTrait;
 use sea_orm_migration::SchemaManager;
 use sea_orm_migration_ext::HierarchyMigration;
 
@@ -17,15 +18,18 @@ fn migration() -> HierarchyMigration {
 
 #[tokio::test]
 async fn up_adds_the_column_its_index_and_the_keys() {
-    let tree = Fixture::<E>::new("a(b(c),d),e").await;
-    tree.grow(Some(1), "f(g)").await;
-    let ([b, d], db) = (tree.nodes(["b", "d"]).await, tree.db());
-    b.prepend_sibling(&d, db).await.unwrap();
+    let tree = Fixture::<E>::new("").await;
+    // The pool's connections must not have prepared a statement on the column that is dropped.
+    let db = &tree.test_db.connect(1).await;
     let (manager, sorted) = (SchemaManager::new(db), migration().sort_key("thread"));
     let indexed = async || E::layout().indexed_columns(db).await.unwrap().sort_key;
     sorted.down(&manager).await.unwrap();
     assert_eq!(indexed().await, None);
-    tree.raw("ALTER TABLE {table} DROP COLUMN thread").await;
+    let before = "ALTER TABLE scoped DROP COLUMN thread;
+        INSERT INTO scoped (id, parent_id, name, pos, tenant) VALUES (11, NULL, 'a', 0, NULL),
+            (12, 11, 'b', 1, NULL), (13, 12, 'c', 0, NULL), (14, 11, 'd', 0, NULL),
+            (15, NULL, 'e', 1, NULL), (16, NULL, 'f', 0, 1), (17, 16, 'g', 0, 1)";
+    db.execute_unprepared(before).await.unwrap();
     migration().up(&manager).await.unwrap();
 
     for _ in 0..2 {

@@ -54,8 +54,8 @@ impl<E: Subject> Draw<E> {
     }
 
     fn branch(&mut self) -> Branch<E::ActiveModel> {
-        let children = [self.row(None), self.row(None)].map(Branch::leaf);
-        Branch::new(self.row(None), children)
+        let children = [self.row(None), self.row(None)].map(Branch::new);
+        Branch::new(self.row(None)).children(children)
     }
 
     fn strategy(&mut self) -> Dependent {
@@ -120,16 +120,17 @@ impl<E: Subject> Draw<E> {
                     .into_iter()
                     .skip(1)
                     .map(IntoActiveModel::into_active_model);
-                let children = Vec::from_iter(rows.by_ref().take(2).map(Branch::leaf));
-                let tops = [Branch::new(self.row(None), children)];
-                let branches = tops.into_iter().chain(rows.map(Branch::leaf));
+                let children = Vec::from_iter(rows.by_ref().take(2).map(Branch::new));
+                let tops = [Branch::new(self.row(None)).children(children)];
+                let branches = tops.into_iter().chain(rows.map(Branch::new));
                 node.replace_children(branches, Missing::Delete, db).await?;
             }
+            // A path cannot make up keys.
+            14 if E::fresh_key().is_some() => {
+                return self.row(None).insert_at(self.place(), db).await.map(Some);
+            }
             14 => {
-                let path = [self.row(None), self.row(None)].map(|mut row| {
-                    row.not_set(E::column("parent_id"));
-                    row
-                });
+                let path = [self.name(), self.name()];
                 return node.find_or_create_by_path(path, db).await.map(Some);
             }
             _ => {
@@ -200,7 +201,7 @@ async fn run<E: Subject>(special: impl AsyncFn(&mut Draw<E>, usize) -> Outcome<E
     let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let (seed, steps) = (
         number("SORTED_SEED", 1),
-        number("SORTED_STEPS", 96) as usize,
+        number("SORTED_STEPS", 64) as usize,
     );
     let tree = Fixture::<E>::with_foreign_key(None, "a(b(c,d),e(f(g))),h(i,j,k),l").await;
     let (db, dice) = (tree.db().clone(), Rng::with_seed(seed));

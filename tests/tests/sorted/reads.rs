@@ -82,7 +82,7 @@ async fn scopes_that_share_keys_stay_apart() {
         ["a,b", "c"]
     );
     assert_eq!(
-        pages(&tree, threads::Entity::scope(7).preordered()).await,
+        pages(&tree, threads::Entity::in_scope(7).preordered()).await,
         ["d,e"]
     );
     assert_eq!(tree.read(threads::Entity::preordered()).await, "a,b,c,d,e");

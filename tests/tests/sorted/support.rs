@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use closure_tree::prelude::*;
 use closure_tree_tests::{Fixture, Sample, TestDb, sample};
-use sea_orm::prelude::Uuid;
+use sea_orm::sea_query::{ColumnDef, Table};
 use sea_orm::{ConnectionTrait, DbBackend, ModelTrait};
 
 sample!(@fields plain, "plain", i32, Option<i32>, true, { pub thread: String, }, sort_key = "thread");
@@ -33,19 +33,23 @@ pub(crate) async fn checked<E: Sample>(tree: &Fixture<E>) -> String {
     let (shape, report) = (tree.shape().await, E::verify(tree.db()).await.unwrap());
     assert!(report.is_clean(), "{report}");
     let flat = shape.replace('(', ",").replace(')', "");
-    assert_eq!(tree.read(E::preordered()).await, flat);
+    // The oracle puts the NULL scope first, and the library last.
+    let mut nodes = E::preordered().all(tree.db()).await.unwrap();
+    nodes.sort_by_key(|node| node.get(E::column("tenant")).is_some());
+    assert_eq!(E::names(&nodes), flat);
     shape
 }
 
 /// `forest` in the table of [`ordered`], with a sort key of this `sql_type`.
 pub(crate) async fn with_column(sql_type: &str, forest: &str) -> Fixture<ordered::Entity> {
-    let tree = Fixture::<ordered::Entity>::new("").await;
-    let layout = ordered::Entity::layout();
-    layout.drop_tables(tree.db()).await.unwrap();
-    tree.raw("ALTER TABLE {table} DROP COLUMN thread").await;
-    tree.raw(&format!("ALTER TABLE {{table}} ADD thread {sql_type}"))
-        .await;
-    layout.create_tables(tree.db()).await.unwrap();
+    let tree = Fixture::constrained(|table| {
+        let mut columns = table.get_columns().clone();
+        columns.pop();
+        columns.push(ColumnDef::new("thread").custom(sql_type.to_owned()).take());
+        *table = Table::create().table(ordered::Entity).take();
+        columns.into_iter().for_each(|column| _ = table.col(column));
+    })
+    .await;
     tree.grow(None, forest).await;
     tree
 }

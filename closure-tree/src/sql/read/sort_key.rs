@@ -78,8 +78,8 @@ impl Layout {
             }
             let first = field.sort_key_of(TOP);
             let past = walks::concat([first.clone(), text(PAST)]);
-            select.and_where(key().gte(of_top(first)));
-            select.and_where(key().lt(of_top(past)));
+            // SQLite starts at only one lower bound, and takes a cursor's before that of a BETWEEN.
+            select.and_where(key().between(of_top(first), of_top(past)));
         }
         select.order_by_expr(key(), order);
     }
