@@ -53,6 +53,8 @@ pub(crate) struct Spot {
     pub(crate) scope: ScopeValues,
     pub(crate) position: Option<i64>,
     pub(crate) children: i64,
+    /// What it is inserted with, which is empty if that cannot be foreseen.
+    pub(crate) sort_key: String,
 }
 
 impl Spot {

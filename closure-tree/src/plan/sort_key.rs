@@ -1,15 +1,19 @@
-//! Foreseeing sort keys, before a row is written that no transaction may undo.
+//! Foreseeing sort keys. That spares a new row an UPDATE, and refuses a key that is too long before a
+//! row is written that no transaction may undo. The upkeep corrects a key that was foreseen wrongly.
 
+use std::collections::HashMap;
 use std::slice;
 
 use sea_orm::Value;
 
+use super::batch::Batch;
 use super::place::Destination;
 use crate::error::Result;
 use crate::labels::{self, FIRST};
-use crate::layout::Group;
+use crate::layout::{Group, integer_from};
 use crate::locate::siblings;
 use crate::locate::sort_keys::{Gap, Labels, Start, Walk, check_length, limit};
+use crate::sql::write::Standing;
 use crate::tree::Tree;
 
 /// The most by which a new label outgrows its neighbours', among up to half a million siblings.
@@ -45,6 +49,56 @@ pub(crate) async fn for_insert(
         }
     }
     Ok(Some(gap.prefix + FIRST))
+}
+
+/// Gives the rows of `batch` their likely sort keys, if its tops are all siblings. For tops under
+/// many parents, a statement for each would cost more than the UPDATE.
+pub(crate) async fn for_batch(tree: &Tree<'_>, batch: &mut Batch) -> Result<()> {
+    let (Some(field), tops) = (&tree.layout.sort_key, batch.tops()) else {
+        return Ok(());
+    };
+    let group_of = |at: usize| Group::of(batch.spots[at].stored.first(), &batch.spots[at].scope);
+    let Some(&first) = tops.first() else {
+        return Ok(());
+    };
+    let (group, position) = (group_of(first), batch.spots[first].position);
+    if tops.iter().any(|&at| group_of(at) != group) {
+        return Ok(());
+    }
+    let key = batch.rows[first].node.key.clone();
+    let Some(gap) = Gap::at(
+        tree,
+        field,
+        &Standing {
+            key,
+            group,
+            position,
+        },
+    )
+    .await?
+    else {
+        return Ok(());
+    };
+    let (limit, [low, high]) = (limit(tree, field).await?, &gap.bounds);
+    let mut last: HashMap<Option<usize>, String> = HashMap::from([(None, low.clone())]);
+    for mut level in batch.levels.clone() {
+        let number = |at: usize| batch.rows[at].node.key.as_ref().and_then(integer_from);
+        level.sort_by_key(|&at| (batch.spots[at].position, number(at).unwrap_or(i64::MAX)));
+        for at in level {
+            let parent = batch.spots[at].parent;
+            let above = parent.map(|parent| (&batch.spots[parent].sort_key, ""));
+            let ((prefix, high), label) = (
+                above.unwrap_or((&gap.prefix, high)),
+                last.entry(parent).or_default(),
+            );
+            match labels::between(label, high) {
+                Some(next) if prefix.len() + next.len() <= limit => *label = next,
+                _ => return Ok(()),
+            }
+            batch.spots[at].sort_key = prefix.clone() + label;
+        }
+    }
+    Ok(())
 }
 
 /// Refuses to put `node`, or its children, in `group` unless their keys are sure to fit.

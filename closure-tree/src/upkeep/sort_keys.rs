@@ -46,7 +46,8 @@ pub(super) async fn follow(tree: &Tree<'_>, changes: &Changes) -> Result<()> {
         }
     }
     let start = Start::at(tree, field, &groups, tops).await?;
-    mend(tree, field, &start).await.map(drop)
+    let new = changes.came.iter().map(|(key, _)| key.clone());
+    mend(tree, field, &start.doubting(new)).await.map(drop)
 }
 
 /// Gives one node a key between its neighbours', and its descendants the new prefix.

@@ -17,9 +17,9 @@ use crate::lists::{distinct, signed};
 use crate::locate::Lookup;
 use crate::locate::references::References;
 use crate::lock::{Call, LockRequest, Write};
-use crate::plan::Target;
 use crate::plan::batch::{Batch, NewNode, NewParent};
 use crate::plan::place::append;
+use crate::plan::{Target, sort_key};
 use crate::sql::write::Scrutiny;
 use crate::tree::Tree;
 use crate::upkeep::{Changes, Order, apply};
@@ -110,6 +110,7 @@ pub(super) async fn insert_in(
             changes = changes.ordering((groups.len() > 1).then_some(Order::Renumber(groups)));
         }
     }
+    sort_key::for_batch(tree, &mut batch).await?;
     let keys = insert_rows(tree, &mut batch).await?;
     let depths = Vec::from_iter(batch.spots.iter().map(|spot| (spot.depth(), spot.level)));
     if References::to(tree, &keys).await?.are_own(tree, &depths) {

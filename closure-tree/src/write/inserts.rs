@@ -66,8 +66,12 @@ fn take_cells(layout: &Layout, batch: &mut Batch, at: usize) -> Vec<Expr> {
         layout.children_count.as_ref().map(|_| Some(spot.children)),
     ];
     cells.extend(numbers.into_iter().flatten().map(Expr::val));
-    // The sort keys are written once the rows have their keys, which may decide their order.
-    cells.extend(layout.sort_key.iter().map(|field| field.bind(&"".into())));
+    cells.extend(
+        layout
+            .sort_key
+            .iter()
+            .map(|field| field.bind(&spot.sort_key.as_str().into())),
+    );
     let scope = layout.scope.iter().zip(&spot.scope);
     cells.extend(scope.map(|(field, value)| field.bind_nullable(value.as_ref())));
     let new_parent = |parent: usize| batch.rows[parent].node.key.as_ref();

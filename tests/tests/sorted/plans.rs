@@ -15,7 +15,7 @@ async fn few_rows_are_read<E: Sample<Key = i32, Model: Sync>>() {
     });
     E::insert_nodes(rows, tree.db()).await.unwrap();
     analyze::<E>(&tree.test_db).await;
-    let (meter, middle) = (Meter::new(&tree.test_db).await, tree.node("n2000").await);
+    let (meter, middle) = (Meter::new(&tree.test_db).await, tree.node("n2900").await);
 
     for select in [
         E::node(2).self_and_descendants_preordered(),
@@ -30,7 +30,7 @@ async fn few_rows_are_read<E: Sample<Key = i32, Model: Sync>>() {
                 .first(50)
                 .all(db)
                 .await?;
-            assert_eq!(E::names(&page[..2]), "n3500,n2001");
+            assert_eq!(E::names(&page[..2]), "n2901,n2902");
             Ok(())
         });
         let later = later.await;

@@ -12,7 +12,7 @@ pub(crate) struct Gap {
     /// The parent's sort key, which is empty among the roots.
     pub(crate) prefix: String,
     /// The labels of the two siblings. One that does not exist is empty.
-    bounds: [String; 2],
+    pub(crate) bounds: [String; 2],
     /// The node's stored sort key.
     pub(crate) own: String,
     pub(crate) has_children: bool,

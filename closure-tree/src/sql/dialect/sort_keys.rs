@@ -1,6 +1,6 @@
 //! What differs in the length of sort keys, and in the statements that read them.
 
-use sea_orm::sea_query::{DynIden, Expr, ExprTrait, Func};
+use sea_orm::sea_query::{BinOper, DynIden, Expr, ExprTrait, Func};
 
 use super::Dialect;
 use crate::layout::{Group, Layout};
@@ -30,6 +30,23 @@ impl Dialect {
         let scope = layout.scope.iter().map(|field| &field.name);
         scope.chain([&layout.parent]).cloned().collect()
     }
+}
+
+/// Text that only SQLite reads. The others nest comments, and MySQL skips one for a later version.
+macro_rules! for_sqlite {
+    ($text:literal) => {
+        concat!("/*!999999 /* */ ", $text, " -- */\n")
+    };
+}
+
+/// `range`, a BETWEEN, such that a bound that a cursor adds to it is where the index is entered.
+///
+/// SQLite uses one lower and one upper bound: those that seem to leave the fewest rows, and a
+/// BETWEEN's last. So it is told that `range` leaves all.
+pub(in crate::sql) fn yield_to_cursor(range: Expr) -> Expr {
+    let and = BinOper::Custom(concat!(for_sqlite!(", 1.0) AND (1"), "AND"));
+    let range = range.binary(and, constant(1).eq(constant(1)));
+    Func::cust(for_sqlite!("likelihood")).arg(range).into()
 }
 
 /// A condition that is true, unless `fault` holds: then it fails its statement.

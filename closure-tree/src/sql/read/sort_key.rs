@@ -1,11 +1,13 @@
 //! Preorder by the stored sort key, in which a subtree is one range of an index.
 
 use sea_orm::Value;
-use sea_orm::sea_query::{Expr, ExprTrait, Func, JoinType, Order, Query, SelectStatement};
+use sea_orm::sea_query::{
+    Condition, Expr, ExprTrait, Func, IntoCondition, IntoIden, Order, Query, SelectStatement,
+};
 
 use crate::labels::PAST;
 use crate::layout::{Field, Layout};
-use crate::sql::dialect::sort_keys::fail_if;
+use crate::sql::dialect::sort_keys::{fail_if, yield_to_cursor};
 use crate::sql::dialect::{estimates, walks};
 use crate::sql::{
     ANCESTOR, DESCENDANT, GENERATIONS, LINK, NODE, col, constant, count_rows, flag, subquery,
@@ -56,13 +58,7 @@ impl Layout {
         top: &Expr,
         order: Order,
     ) {
-        let of_top = |value: Expr| {
-            let mut row = Query::select();
-            row.expr(value).from_as(self.nodes(), TOP);
-            subquery(row.and_where(self.key_of(TOP).eq(top.clone())).take())
-        };
-        let key = || field.of_table(self.alias());
-        select.and_where(self.has_every_sort_key(field, top));
+        let table = self.alias();
         if self.scope.iter().any(|scope| scope.nullable) {
             // No comparison that an index serves on every database takes NULL for equal to NULL.
             let below = Query::select()
@@ -71,41 +67,63 @@ impl Layout {
                 .and_where(col(LINK, ANCESTOR).eq(top.clone()))
                 .and_where(estimates::seems_rare(col(LINK, GENERATIONS)))
                 .take();
-            select.and_where(self.key_of(self.alias()).in_subquery(below));
+            let is_child = self.parent_of(NODE).in_subquery(below.clone());
+            let is_top = self.key_of(NODE).eq(top.clone());
+            for is_inside in [is_child, is_top] {
+                select.and_where(self.refuse(is_inside.and(field.is_blank_in(NODE))));
+            }
+            select.and_where(self.key_of(table.clone()).in_subquery(below));
         } else {
-            for scope in &self.scope {
-                select.and_where(scope.of_table(self.alias()).eq(of_top(scope.of_table(TOP))));
+            // A row without a key lies in no range. SQLite would scan for the two kinds together.
+            let key = field.of_table(NODE);
+            for is_blank in [key.clone().is_null(), key.eq(text(""))] {
+                let blank = self.in_scope_of(NODE, top).add(is_blank);
+                select.and_where(self.refuse(blank.add(self.is_at_or_under(top))));
             }
             let first = field.sort_key_of(TOP);
             let past = walks::concat([first.clone(), text(PAST)]);
-            // SQLite starts at only one lower bound, and takes a cursor's before that of a BETWEEN.
-            select.and_where(key().between(of_top(first), of_top(past)));
+            let (first, past) = (self.of_top(first, top), self.of_top(past, top));
+            let in_range = yield_to_cursor(field.of_table(table.clone()).between(first, past));
+            select.cond_where(self.in_scope_of(table.clone(), top).add(in_range));
         }
-        select.order_by_expr(key(), order);
+        select.order_by_expr(field.of_table(table), order);
     }
 
-    /// True, or an error if a row at or under `top` has no sort key, and so lies in no range. A
-    /// writer that bypassed the tree leaves such a row, perhaps with no links but its parent's.
-    fn has_every_sort_key(&self, field: &Field, top: &Expr) -> Expr {
-        const REASON: &str = "closure-tree: a node has no sort key; call sync or rebuild";
-        let is_under_top = Query::select()
+    /// `value`, which reads the row of `top` as `TOP`.
+    fn of_top(&self, value: Expr, top: &Expr) -> Expr {
+        let mut row = Query::select();
+        row.expr(value).from_as(self.nodes(), TOP);
+        subquery(row.and_where(self.key_of(TOP).eq(top.clone())).take())
+    }
+
+    /// The row of `table` has the scope of `top`, which cannot be NULL.
+    fn in_scope_of(&self, table: impl IntoIden, top: &Expr) -> Condition {
+        let table = table.into_iden();
+        self.scope.iter().fold(Condition::all(), |all, field| {
+            let own = field.of_table(table.clone());
+            all.add(own.eq(self.of_top(field.of_table(TOP), top)))
+        })
+    }
+
+    /// The row `NODE` is `top`, or the child of a node in its subtree. It needs no links of its own.
+    /// The sum keeps the planners from starting at the subtree.
+    fn is_at_or_under(&self, top: &Expr) -> Expr {
+        let is_under = Query::select()
             .expr(Func::max(flag(col(LINK, ANCESTOR).eq(top.clone()))))
             .from_as(self.links(), LINK)
             .and_where(col(LINK, DESCENDANT).eq(self.parent_of(NODE)))
             .take();
         let is_top = flag(self.key_of(NODE).eq(top.clone()));
-        let is_inside = Func::coalesce([subquery(is_under_top), constant(0)]).add(is_top);
-        let mut blank = Query::select();
-        blank
-            .expr(fail_if(count_rows().gt(constant(0)), REASON))
-            .from_as(self.nodes(), NODE)
-            .and_where(field.is_blank_in(NODE))
-            .and_where(is_inside.gt(constant(0)));
-        if !self.scope.is_empty() {
-            let is_top = self.key_of(TOP).eq(top.clone());
-            let on = self.same_scope(NODE, TOP).add(is_top);
-            blank.join_as(JoinType::InnerJoin, self.nodes(), TOP, on);
-        }
-        subquery(blank)
+        let either = Func::coalesce([subquery(is_under), constant(0)]).add(is_top);
+        either.gt(constant(0))
+    }
+
+    /// True, or an error if some row `NODE` is `blank`: a writer has bypassed the tree, and the read
+    /// or its cursor would pass over that row.
+    fn refuse(&self, blank: impl IntoCondition) -> Expr {
+        const REASON: &str = "closure-tree: a node has no sort key; call sync or rebuild";
+        let mut rows = Query::select();
+        rows.expr(fail_if(count_rows().gt(constant(0)), REASON));
+        subquery(rows.from_as(self.nodes(), NODE).cond_where(blank).take())
     }
 }
