@@ -34,6 +34,7 @@ use syn::{DeriveInput, parse_macro_input};
 /// | `dont_order_roots` | Roots get no positions | off |
 /// | `scope = "a, b"` | A separate forest for each value | off |
 /// | `depth = "f"`, `children_count = "f"` | Cached integers | off |
+/// | `sort_key = "f"` | A text field whose order is preorder | off |
 /// | `touch = "f"` | A timestamp set on a changed node's ancestors | off |
 /// | `max_depth = N` | The greatest depth; a root has depth 0 | 2,048 |
 /// | `lock = false` | The application serialises writers itself | locking on |

@@ -109,6 +109,9 @@ pub trait NodeReads: Node {
     }
 
     /// The subtree, with each node just before its descendants.
+    ///
+    /// With `sort_key` it walks an index, and SeaORM's `cursor_by` on that field pages it. It then
+    /// fails if a row of the subtree has no sort key, until a `sync` or a `rebuild`.
     fn self_and_descendants_preordered(&self) -> Select<Self::Tree> {
         find(|layout, select| layout.preorder_subtree(select, &key(self)))
     }

@@ -242,3 +242,27 @@ async fn the_gems_tables_can_be_checked_and_mended_before_any_migration() {
     command(&db, "repair tags --table tag_hierarchies --lock false").exits(0);
     assert_linked(&db, "tags", "tag_hierarchies").await;
 }
+
+#[tokio::test]
+async fn a_sort_key_is_detected_and_repaired_only_in_a_known_order() {
+    let db = migrated(|tree| tree.position("pos").sort_key("thread")).await;
+    run(&db, "UPDATE category SET thread = '' WHERE id = 5").await;
+    let report = command(&db, "verify category").exits(1);
+    assert!(report.contains("  wrong sort keys: 1, at 5\n"), "{report}");
+    assert!(report.contains("--sort-key=thread"), "{report}");
+
+    let on_table = pick(&db, ["", "", " ON category"]);
+    run(
+        &db,
+        &format!("DROP INDEX category_hierarchies_parent{on_table}"),
+    )
+    .await;
+    command(&db, "repair category").fails_with("pass --position");
+    command(&db, "repair category --sort-key thread --order-by name").fails_with("--order-by");
+    command(&db, "repair category --position pos").exits(0);
+    command(
+        &db,
+        "verify category --position pos --sort-key thread --no-detect",
+    )
+    .exits(0);
+}

@@ -21,13 +21,13 @@ async fn few_rows_are_read<E: Sample<Key = i32, Model: Sync>>() {
         E::node(2).self_and_descendants_preordered(),
         E::preordered(),
     ] {
-        let first = meter.rows_read(async |db| select.clone().limit(50).all(db).await);
+        let first = meter.rows_read(async |db| select.clone().limit(3).all(db).await);
         let first = first.await;
         let later = meter.rows_read(async |db| {
             let mut cursor = select.clone().cursor_by(E::column("thread"));
             let page = cursor
                 .after(sort_key::<E>(&middle))
-                .first(50)
+                .first(3)
                 .all(db)
                 .await?;
             assert_eq!(E::names(&page[..2]), "n2901,n2902");

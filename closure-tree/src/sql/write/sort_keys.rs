@@ -1,5 +1,7 @@
 //! Statements that read and write sort keys.
 
+use std::slice;
+
 use sea_orm::sea_query::{
     Condition, Expr, ExprTrait, Func, Order, Query, SelectStatement, WindowStatement,
 };
@@ -75,11 +77,16 @@ impl Sql<'_> {
             (None, None, true) => return None,
             (None, None, false) => None,
         };
+        // Shown a parent with many children, PostgreSQL would look for them along the primary key.
+        let in_group = match at.group.parent() {
+            Some(parent) => layout.parent_of(NODE).eq(layout.sought(parent)).into(),
+            None => self.in_groups(NODE, slice::from_ref(&at.group)),
+        };
         let mut sibling = self.select();
         sibling
             .expr(field.sort_key_of(NODE))
             .from_as(layout.nodes(), NODE)
-            .cond_where(self.in_groups(NODE, std::slice::from_ref(&at.group)))
+            .cond_where(in_group)
             .and_where_option(side)
             .and_where_option(own.map(|own| key.clone().ne(own)));
         let columns = self.dialect.null_prefix(layout, &at.group).into_iter();
@@ -192,7 +199,7 @@ impl Sql<'_> {
             Some(is(node)),
             Some(key.clone().in_subquery(subtree).into()),
             group.parent().map(is),
-            Some(self.in_groups(NODE, std::slice::from_ref(group))),
+            Some(self.in_groups(NODE, slice::from_ref(group))),
         ];
         self.build(Query::select().exprs(filters.map(|rows| self.dialect.bigint(longest(rows)))))
     }
