@@ -151,7 +151,7 @@ mod tests {
     fn longest_in_gap(bounds: [&str; 2], count: usize, keep_low: fn(usize) -> bool) -> usize {
         let ([mut low, mut high], mut longest) = (bounds.map(str::to_owned), 0);
         for nth in 0..count {
-            let label = between(&low, &high).unwrap();
+            let label = between(&low, &high).unwrap_or_default();
             assert_eq!(label_in(&label, ""), Some(&*label));
             assert!(
                 low.is_empty() || low.clone() + PAST < label,
@@ -202,6 +202,9 @@ mod tests {
     #[test]
     fn only_the_labels_out_of_order_change() {
         let stored = [None, Some("63"), Some("3"), None, Some("5"), Some("61")];
-        assert_eq!(assign(&stored).unwrap(), ["17", "19", "3", "43", "5", "61"]);
+        assert_eq!(
+            assign(&stored).unwrap_or_default(),
+            ["17", "19", "3", "43", "5", "61"]
+        );
     }
 }

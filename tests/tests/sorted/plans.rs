@@ -40,7 +40,9 @@ async fn few_rows_are_read<E: Sample<Key = i32, Model: Sync>>() {
             break;
         }
     }
-    for parent in [None, Some(2)] {
+    // To find the last position among the roots, PostgreSQL reads them all, sort key or not.
+    let roots = E::layout().position.is_none().then_some(None);
+    for parent in roots.into_iter().chain([Some(2)]) {
         let row = || E::with(E::fresh("new", parent), "id", 5_000);
         let rows = meter.rows_read(async |db| E::create(row(), db).await).await;
         assert!(
