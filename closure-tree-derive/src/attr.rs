@@ -5,7 +5,7 @@ use syn::meta::ParseNestedMeta;
 use syn::spanned::Spanned;
 use syn::{Attribute, Error, Expr, LitBool, LitInt, LitStr, Result, Token};
 
-const OPTIONS: [&str; 18] = [
+const OPTIONS: [&str; 19] = [
     "parent",
     "root_parent",
     "name",

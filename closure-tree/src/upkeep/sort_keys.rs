@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::layout::{Field, Group};
 use crate::locate::Lookup;
 use crate::locate::sort_keys::{Gap, Labels, Rekeyed, Start, Walk, check_length, limit};
+use crate::lock::alone;
 use crate::sql::write::{Action, Source, Standing};
 use crate::tree::Tree;
 
@@ -73,6 +74,7 @@ async fn place(tree: &Tree<'_>, field: &Field, node: &Standing) -> Result<()> {
 /// The only way in which the insert of one node changes the keys of others. It is taken where the
 /// node's label would be too long, or the keys around it are not sound.
 async fn relabel(tree: &Tree<'_>, field: &Field, group: &Group) -> Result<()> {
+    let tree = &alone(tree).await?;
     let start = Start::at(tree, field, slice::from_ref(group), Vec::new()).await?;
     mend(tree, field, &start).await.map(drop)
 }

@@ -5,7 +5,7 @@ use closure_tree_tests::{Fixture, Sample};
 use futures_util::future::try_join_all;
 use sea_orm::{ActiveModelTrait, TransactionTrait};
 
-use crate::support::{checked, ordered, plain, sort_keys};
+use crate::support::{checked, ordered, plain, shared, sort_keys};
 
 type E = ordered::Entity;
 
@@ -91,4 +91,20 @@ async fn inserts_that_race_between_the_hooks_end_with_keys_of_their_own() {
     let inserts = (0..8).map(|nth| ActiveModelTrait::insert(row(nth), tree.db()));
     try_join_all(inserts).await.unwrap();
     assert_eq!(checked(&tree).await.matches('n').count(), 8);
+}
+
+#[tokio::test]
+async fn inserts_that_share_the_lock_take_distinct_keys_also_while_one_relabels() {
+    type E = shared::Entity;
+    let tree = Fixture::<E>::new("a(b(c),d)").await;
+    let [a, b, c] = tree.nodes(["a", "b", "c"]).await.map(|node| Some(node.id));
+    tree.raw("UPDATE {table} SET thread = '' WHERE name = 'd'")
+        .await;
+    tree.raw("UPDATE {table} SET thread = '34' WHERE name = 'b'")
+        .await;
+    let row = |nth: usize| E::fresh(&format!("n{nth}"), [a, b, c, None][nth % 4]);
+    try_join_all((0..24).map(|nth| E::create(row(nth), tree.db())))
+        .await
+        .unwrap();
+    assert_eq!(checked(&tree).await.matches('n').count(), 24);
 }

@@ -13,6 +13,7 @@ sample!(@fields unique, "unique_positions", i32, Option<i32>, true, { pub thread
 sample!(@fields scoped, "scoped", i32, Option<i32>, true, { pub thread: String, }, sort_key = "thread", position = "pos", scope = "tenant");
 sample!(@fields marked, "marked", i32, i32, true, { pub thread: String, }, sort_key = "thread", position = "pos", dont_order_roots, root_parent = 0);
 sample!(@fields uuids, "uuids", Uuid, Option<Uuid>, false, { pub thread: String, }, sort_key = "thread", dependent = "adopt");
+sample!(@fields shared, "shared", i32, Option<i32>, true, { pub thread: String, }, sort_key = "thread", concurrent_inserts);
 // A scope that cannot be NULL.
 sample!(@fields threads, "threads", i32, Option<i32>, true, { pub thread: String, }, sort_key = "thread", scope = "stamp");
 

@@ -53,7 +53,7 @@ impl Sql<'_> {
     /// The rows that stand for the children of `parent`, or for the roots that `locks` cover. There
     /// are none if an insert does not depend on its siblings.
     pub(crate) fn sibling_locks(&self, parent: Option<&Value>, locks: &[i64]) -> Vec<i64> {
-        if !self.layout.orders(&Group::of(parent, &Vec::new())) {
+        if self.layout.sort_key.is_none() && !self.layout.orders(&Group::of(parent, &Vec::new())) {
             return Vec::new();
         }
         match parent {
