@@ -78,23 +78,31 @@ impl Sql<'_> {
             (None, None, false) => None,
         };
         // Shown a parent with many children, PostgreSQL would look for them along the primary key.
-        let in_group = match at.group.parent() {
+        let in_group: Condition = match at.group.parent() {
             Some(parent) => layout.parent_of(NODE).eq(layout.sought(parent)).into(),
             None => self.in_groups(NODE, slice::from_ref(&at.group)),
         };
-        let mut sibling = self.select();
-        sibling
-            .expr(field.sort_key_of(NODE))
-            .from_as(layout.nodes(), NODE)
-            .cond_where(in_group)
-            .and_where_option(side)
-            .and_where_option(own.map(|own| key.clone().ne(own)));
-        let columns = self.dialect.null_prefix(layout, &at.group).into_iter();
-        let columns = columns.map(|name| col(NODE, name));
-        for column in columns.chain(position).chain([key]) {
-            sibling.order_by_expr(column, order.clone());
-        }
-        Some(subquery(sibling.limit(1).take()))
+        let is_other = own.map(|own| key.clone().ne(own));
+        let first = |value: Expr, filter: Option<Expr>, by: Expr| {
+            let mut sibling = self.select();
+            sibling
+                .expr(value)
+                .from_as(layout.nodes(), NODE)
+                .cond_where(in_group.clone())
+                .and_where_option(filter)
+                .and_where_option(is_other.clone());
+            let columns = self.dialect.null_prefix(layout, &at.group).into_iter();
+            for column in columns.map(|name| col(NODE, name)).chain([by]) {
+                sibling.order_by_expr(column, order.clone());
+            }
+            subquery(sibling.limit(1).take())
+        };
+        // The index ends at the position, so the key parts any twins in a step of its own.
+        let is_nearest = match position {
+            Some(position) => Some(position.clone().eq(first(position.clone(), side, position))),
+            None => side,
+        };
+        Some(first(field.sort_key_of(NODE), is_nearest, key))
     }
 
     fn has_children(&self, key: Expr) -> Expr {
