@@ -258,7 +258,7 @@ async fn a_sort_key_is_detected_and_repaired_only_in_a_known_order() {
     )
     .await;
     command(&db, "repair category").fails_with("pass --position");
-    command(&db, "repair category --sort-key thread --order-by name").fails_with("--order-by");
+    command(&db, "repair category --sort-key thread --order-by name").exits(2);
     command(&db, "repair category --position pos").exits(0);
     command(
         &db,
