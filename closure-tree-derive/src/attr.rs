@@ -60,21 +60,7 @@ pub(crate) struct Options {
 impl Options {
     /// Reads every option that it can, and returns the first mistake.
     pub(crate) fn read(&mut self, attrs: &[Attribute]) -> Result<()> {
-        let mut outcome = Ok(());
-        for attr in attrs
-            .iter()
-            .filter(|attr| attr.path().is_ident("hierarchy"))
-        {
-            attr.parse_nested_meta(|meta| {
-                let read = self.read_one(&meta);
-                while read.is_err() && !meta.input.is_empty() && !meta.input.peek(Token![,]) {
-                    meta.input.parse::<TokenTree>()?;
-                }
-                outcome = outcome.clone().and(read);
-                Ok(())
-            })?;
-        }
-        outcome
+        read_each(attrs, "hierarchy", |meta| self.read_one(meta))
     }
 
     /// Only the options that decide which items exist, for expanding an entity despite a mistake.
@@ -116,7 +102,27 @@ impl Options {
     }
 }
 
-fn once<T>(
+/// Hands each option of the attributes `name` to `read_one`, and returns the first mistake.
+pub(crate) fn read_each(
+    attrs: &[Attribute],
+    name: &str,
+    mut read_one: impl FnMut(&ParseNestedMeta<'_>) -> Result<()>,
+) -> Result<()> {
+    let mut outcome = Ok(());
+    for attr in attrs.iter().filter(|attr| attr.path().is_ident(name)) {
+        attr.parse_nested_meta(|meta| {
+            let read = read_one(&meta);
+            while read.is_err() && !meta.input.is_empty() && !meta.input.peek(Token![,]) {
+                meta.input.parse::<TokenTree>()?;
+            }
+            outcome = outcome.clone().and(read);
+            Ok(())
+        })?;
+    }
+    outcome
+}
+
+pub(crate) fn once<T>(
     slot: &mut Option<T>,
     meta: &ParseNestedMeta<'_>,
     read: fn(&ParseNestedMeta<'_>) -> Result<T>,
@@ -130,7 +136,7 @@ fn once<T>(
     }
 }
 
-fn text(meta: &ParseNestedMeta<'_>) -> Result<LitStr> {
+pub(crate) fn text(meta: &ParseNestedMeta<'_>) -> Result<LitStr> {
     let value = meta.value().and_then(|value| value.parse());
     value.map_err(|_| Error::new_spanned(&meta.path, "this option takes text in quotes: `= \"…\"`"))
 }
@@ -154,7 +160,7 @@ fn number(meta: &ParseNestedMeta<'_>) -> Result<u32> {
     })
 }
 
-fn flag(meta: &ParseNestedMeta<'_>) -> Result<Flag> {
+pub(crate) fn flag(meta: &ParseNestedMeta<'_>) -> Result<Flag> {
     let on = !meta.input.peek(Token![=]) || meta.value()?.parse::<LitBool>()?.value;
     Ok(Flag {
         on,

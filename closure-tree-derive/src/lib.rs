@@ -1,4 +1,4 @@
-//! The `Hierarchy` derive. Depend on `closure-tree`, which re-exports it.
+//! The `Hierarchy` and `Dag` derives. Depend on `closure-tree`, which re-exports them.
 
 #![deny(
     clippy::unwrap_used,
@@ -8,6 +8,7 @@
 )]
 
 mod attr;
+mod dag;
 mod expand;
 mod model;
 mod valid;
@@ -44,4 +45,23 @@ use syn::{DeriveInput, parse_macro_input};
 #[proc_macro_derive(Hierarchy, attributes(hierarchy))]
 pub fn derive_hierarchy(input: TokenStream) -> TokenStream {
     expand::derive(&parse_macro_input!(input as DeriveInput)).into()
+}
+
+/// Makes a SeaORM entity the edges of a graph, in which a node may have several parents.
+///
+/// It goes on the `Model` of the edge table, beside `DeriveEntityModel`, and writes that entity's
+/// `ActiveModelBehavior`. The entity of the nodes needs nothing. Options go in `#[dag(…)]`.
+///
+/// | Option | Meaning | Default |
+/// |---|---|---|
+/// | `node = "super::group::Entity"` | The entity of the nodes, whose key is one field | required |
+/// | `parent = "f"` | The field that holds the parent's key | `parent_id` |
+/// | `child = "f"` | The field that holds the child's key | `child_id` |
+/// | `table = "t"` | The closure table | `<table_name>_hierarchies` |
+/// | `lock = false` | The application serialises writers itself | locking on |
+/// | `custom_hooks` | The `ActiveModel` implements `closure_tree::Hooks` | off |
+/// | `triggers` | Database triggers write the links | off |
+#[proc_macro_derive(Dag, attributes(dag))]
+pub fn derive_dag(input: TokenStream) -> TokenStream {
+    dag::derive(&parse_macro_input!(input as DeriveInput)).into()
 }

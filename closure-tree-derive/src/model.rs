@@ -16,11 +16,11 @@ pub(crate) struct Field<'a> {
 
 impl<'a> Field<'a> {
     /// The struct's fields, without those that SeaORM ignores.
-    pub(crate) fn all(input: &'a DeriveInput) -> Result<Vec<Self>> {
+    pub(crate) fn all(input: &'a DeriveInput, derive: &str) -> Result<Vec<Self>> {
         let Data::Struct(data) = &input.data else {
             return Err(Error::new_spanned(
                 &input.ident,
-                "`Hierarchy` goes on an entity's `Model` struct",
+                format!("`{derive}` goes on an entity's `Model` struct"),
             ));
         };
         let fields = data.fields.iter().filter_map(|field| {

@@ -111,7 +111,7 @@ impl<'a> Tree<'a> {
     }
 }
 
-fn is_on(flag: Option<Flag>) -> bool {
+pub(crate) fn is_on(flag: Option<Flag>) -> bool {
     flag.is_some_and(|flag| flag.on)
 }
 
@@ -179,7 +179,7 @@ fn check_sort_key(options: &Options) -> Result<()> {
     Err(Error::new_spanned(sort_key, message))
 }
 
-fn table(name: &LitStr) -> Result<&LitStr> {
+pub(crate) fn table(name: &LitStr) -> Result<&LitStr> {
     if name.value().trim().is_empty() {
         let message = "a table's name cannot be empty; name the closure table or remove this";
         return Err(Error::new_spanned(name, message));
@@ -210,12 +210,17 @@ fn dependent(name: Option<&LitStr>) -> Result<Ident> {
 }
 
 /// Hands out fields, and sees that the tree writes none of them for two purposes.
-struct Roles<'a> {
+pub(crate) struct Roles<'a> {
     fields: &'a [Field<'a>],
     taken: Vec<(&'a Field<'a>, &'static str)>,
 }
 
 impl<'a> Roles<'a> {
+    pub(crate) fn new(fields: &'a [Field<'a>]) -> Self {
+        let taken = Vec::new();
+        Self { fields, taken }
+    }
+
     fn find(&self, at: &LitStr, name: &str) -> Result<&'a Field<'a>> {
         let name = name.trim().trim_start_matches("r#");
         let found = self.fields.iter().find(|field| field.name == name);
@@ -229,7 +234,7 @@ impl<'a> Roles<'a> {
         })
     }
 
-    fn take(
+    pub(crate) fn take(
         &mut self,
         field: &'a Field<'a>,
         at: impl quote::ToTokens,
@@ -250,7 +255,12 @@ impl<'a> Roles<'a> {
         Ok(field)
     }
 
-    fn claim(&mut self, at: &LitStr, name: &str, role: &'static str) -> Result<&'a Field<'a>> {
+    pub(crate) fn claim(
+        &mut self,
+        at: &LitStr,
+        name: &str,
+        role: &'static str,
+    ) -> Result<&'a Field<'a>> {
         self.take(self.find(at, name)?, at, role)
     }
 

@@ -38,6 +38,7 @@
 //! | A `Select` | [`TreeSelect`], [`JoinRecursive`](recursive::JoinRecursive) | |
 //! | A slice of nodes | [`TreeLoader`], [`Forest`] | |
 //! | Another table's column | [`TreeColumn`] | |
+//! | The edges of a graph, under [`#[derive(Dag)]`](macro@Dag) | [`DagReads`], [`DagNode`] | [`DagWrites`], [`DagNode`] |
 //!
 //! Every error is a [`DbErr`](sea_orm::DbErr), and [`TreeErrExt`] finds the [`TreeError`] in it.
 
@@ -52,6 +53,7 @@ mod api;
 mod connection;
 mod error;
 pub mod forest;
+mod graph;
 mod integrity;
 mod labels;
 mod layout;
@@ -70,12 +72,13 @@ pub mod untyped;
 mod upkeep;
 mod write;
 
-pub use closure_tree_derive::Hierarchy;
+pub use closure_tree_derive::{Dag, Hierarchy};
 
 pub use self::api::{
-    Annotated, Arrange, Branch, EntityReads, EntityWrites, Handle, Hierarchy, Hooks, InsertAt,
-    Integer, Key, Named, Node, NodeFacts, NodeReads, NodeWrites, Ordered, PathSegment, Pending,
-    Place, Scope, Scoped, Timestamp, TreeColumn, TreeLoader, TreeSelect,
+    Annotated, AnyNode, Arrange, Branch, Dag, DagNode, DagReads, DagWrites, EntityReads,
+    EntityWrites, Handle, Hierarchy, Hooks, InsertAt, Integer, Key, Named, Node, NodeFacts,
+    NodeReads, NodeWrites, Ordered, PathSegment, Pending, Place, Scope, Scoped, Timestamp,
+    TreeColumn, TreeLoader, TreeSelect,
 };
 pub use self::connection::Passthrough;
 pub use self::error::TreeError;
@@ -85,15 +88,16 @@ pub use self::layout::Dependent;
 pub use self::plan::replace::Missing;
 pub use self::retry::{Retry, TreeErrExt};
 
-/// The derive, the few types that calls name, and every extension trait.
+/// The derives, the few types that calls name, and every extension trait.
 ///
 /// The traits come without their names, which leaves those free for the application.
 pub mod prelude {
     pub use crate::recursive::JoinRecursive as _;
     pub use crate::{
-        Arrange as _, Dependent, EntityReads as _, EntityWrites as _, Forest, Hierarchy,
-        InsertAt as _, Node as _, NodeFacts as _, NodeReads as _, NodeWrites as _, Place,
-        TreeColumn as _, TreeErrExt as _, TreeError, TreeLoader as _, TreeSelect as _,
+        Arrange as _, Dag, DagReads as _, DagWrites as _, Dependent, EntityReads as _,
+        EntityWrites as _, Forest, Hierarchy, InsertAt as _, Node as _, NodeFacts as _,
+        NodeReads as _, NodeWrites as _, Place, TreeColumn as _, TreeErrExt as _, TreeError,
+        TreeLoader as _, TreeSelect as _,
     };
 }
 
@@ -105,4 +109,8 @@ pub mod __private {
 
     pub use crate::api::derive_support::*;
     pub use crate::thresholds::lower_thresholds;
+
+    pub mod dag {
+        pub use crate::api::dag::derive_support::*;
+    }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Thresholds {
     pub(crate) nodes_per_page: usize,
     /// Deleted nodes whose links `sync` reads at once. Their depths are unknown, so they are few.
     pub(crate) nodes_unlinked: usize,
+    /// Edges of a graph that the server links one by one. With more, the client works out the links.
+    pub(crate) edges_relinked_apart: usize,
 }
 
 const USUAL: Thresholds = Thresholds {
@@ -37,6 +39,7 @@ const USUAL: Thresholds = Thresholds {
     links_compared: 30_000,
     nodes_per_page: 20_000,
     nodes_unlinked: 500,
+    edges_relinked_apart: 4,
 };
 
 /// So low that a forest of a dozen nodes crosses each of them.
@@ -50,6 +53,7 @@ const LOW: Thresholds = Thresholds {
     links_compared: 5,
     nodes_per_page: 4,
     nodes_unlinked: 2,
+    edges_relinked_apart: 1,
 };
 
 static CHOSEN: OnceLock<&Thresholds> = OnceLock::new();

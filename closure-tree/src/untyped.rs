@@ -1,15 +1,16 @@
 //! A tree without its entity, for migrations and tools.
 //!
-//! Describe the tree with a [`Layout`]. [`table_columns`] supplies its [`Field`]s from the
-//! database's own catalogue.
+//! Describe the tree with a [`Layout`], or a graph with a [`GraphLayout`].
+//! [`table_columns`] supplies its [`Field`]s from the database's own catalogue.
 
 use sea_orm::{ConnectionTrait, DbErr, TransactionTrait, Value};
 
 use crate::connection::Passthrough;
 pub use crate::connection::conclude;
+pub use crate::forest::print::dot_string;
 use crate::integrity::{Repairs, Report};
 use crate::layout::derived_name;
-pub use crate::layout::{Direction, Field, Layout, RootParent};
+pub use crate::layout::{Direction, Field, GraphLayout, Layout, RootParent};
 use crate::locate::triggers;
 use crate::lock::Call;
 pub use crate::schema::catalog::TableColumn;

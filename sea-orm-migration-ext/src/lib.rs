@@ -1,6 +1,7 @@
 //! Migrations for [`closure_tree`].
 //!
-//! A [`HierarchyMigration`] adds a tree to a table that exists, and takes it away again. The
+//! A [`HierarchyMigration`] adds a tree to a table that exists, and takes it away again. A
+//! [`DagMigration`] does so for a graph, whose nodes may have several parents. The
 //! default feature `cli` builds `sea-orm-hierarchy`, a command that writes such migrations and
 //! checks, repairs and draws trees. A migration crate sets `default-features = false`.
 
@@ -16,6 +17,7 @@ mod checks;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod dag;
 mod keys;
 mod migration;
 mod positions;
@@ -24,4 +26,5 @@ mod rows;
 mod steps;
 mod table;
 
+pub use self::dag::DagMigration;
 pub use self::migration::HierarchyMigration;

@@ -202,14 +202,7 @@ impl HierarchyMigration {
         &self,
         db: &impl ConnectionTrait,
     ) -> Result<Option<Table>, DbErr> {
-        let name = self.bare_layout().closure_table;
-        let table = Table::find(db, self.schema.as_deref(), &name).await?;
-        if let Some(table) = &table {
-            for column in ["ancestor_id", "descendant_id", "generations"] {
-                table.column(column)?;
-            }
-        }
-        Ok(table)
+        Table::find_links(db, &self.bare_layout()).await
     }
 
     /// The integer columns that the tree writes.

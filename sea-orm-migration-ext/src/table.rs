@@ -1,6 +1,6 @@
 //! A table as the database's catalogue describes it.
 
-use closure_tree::untyped::{self, Field, TableColumn};
+use closure_tree::untyped::{self, Field, Layout, TableColumn};
 use sea_orm_migration::sea_orm::{ConnectionTrait, DbErr};
 
 /// A table that exists.
@@ -37,6 +37,20 @@ impl Table {
             let place = place.unwrap_or_default();
             DbErr::Migration(format!("there is no table `{name}`{place}"))
         })
+    }
+
+    /// The closure table of `layout`, if there is one.
+    pub(crate) async fn find_links(
+        db: &impl ConnectionTrait,
+        layout: &Layout,
+    ) -> Result<Option<Self>, DbErr> {
+        let table = Self::find(db, layout.schema.as_deref(), &layout.closure_table).await?;
+        if let Some(table) = &table {
+            for column in ["ancestor_id", "descendant_id", "generations"] {
+                table.column(column)?;
+            }
+        }
+        Ok(table)
     }
 
     /// The column `name`; failing that, one that differs from it only in case.

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::DeriveInput;
+use syn::{DeriveInput, Ident};
 
 use super::hooks;
 use crate::model::is_dense;
@@ -15,8 +15,7 @@ pub(super) fn writes(input: &DeriveInput, tree: &Tree<'_>) -> TokenStream {
     } else {
         quote!(delete)
     };
-    let result = |ty| quote!(::std::result::Result<#ty, __orm::DbErr>);
-    let (active_result, model_result) = (result(quote!(Self)), result(quote!(#model)));
+    let forwarded = forwarded_hooks(model);
     quote! {
         #[__tree::async_trait]
         impl __orm::ActiveModelBehavior for ActiveModel {
@@ -29,21 +28,7 @@ pub(super) fn writes(input: &DeriveInput, tree: &Tree<'_>) -> TokenStream {
                 new::<Entity>()
             }
 
-            async fn before_save<C: __orm::ConnectionTrait>(self, db: &C, insert: bool) -> #active_result {
-                __tree::before_save::<Entity>(self, db, insert).await
-            }
-
-            async fn after_save<C: __orm::ConnectionTrait>(model: #model, db: &C, insert: bool) -> #model_result {
-                __tree::after_save::<Entity>(model, db, insert).await
-            }
-
-            async fn before_delete<C: __orm::ConnectionTrait>(self, db: &C) -> #active_result {
-                __tree::before_delete::<Entity>(self, db).await
-            }
-
-            async fn after_delete<C: __orm::ConnectionTrait>(self, db: &C) -> #active_result {
-                __tree::after_delete::<Entity>(self, db).await
-            }
+            #forwarded
         }
 
         #[allow(dead_code)]
@@ -85,9 +70,32 @@ pub(super) fn writes(input: &DeriveInput, tree: &Tree<'_>) -> TokenStream {
 
         impl ::closure_tree::PathSegment<Entity> for ActiveModel #given {
             #[inline]
-            fn into_fields(self) -> #active_result {
+            fn into_fields(self) -> ::std::result::Result<Self, __orm::DbErr> {
                 ::std::result::Result::Ok(self)
             }
+        }
+    }
+}
+
+/// The four hooks of `ActiveModelBehavior`, which call the functions of their names in `__tree`.
+pub(crate) fn forwarded_hooks(model: &Ident) -> TokenStream {
+    let result = |ty| quote!(::std::result::Result<#ty, __orm::DbErr>);
+    let (active_result, model_result) = (result(quote!(Self)), result(quote!(#model)));
+    quote! {
+        async fn before_save<C: __orm::ConnectionTrait>(self, db: &C, insert: bool) -> #active_result {
+            __tree::before_save::<Entity>(self, db, insert).await
+        }
+
+        async fn after_save<C: __orm::ConnectionTrait>(model: #model, db: &C, insert: bool) -> #model_result {
+            __tree::after_save::<Entity>(model, db, insert).await
+        }
+
+        async fn before_delete<C: __orm::ConnectionTrait>(self, db: &C) -> #active_result {
+            __tree::before_delete::<Entity>(self, db).await
+        }
+
+        async fn after_delete<C: __orm::ConnectionTrait>(self, db: &C) -> #active_result {
+            __tree::after_delete::<Entity>(self, db).await
         }
     }
 }

@@ -11,6 +11,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{DeriveInput, Error, Result};
 
+pub(crate) use self::active::forwarded_hooks;
 use crate::attr::Options;
 use crate::model::Field;
 use crate::valid::Tree;
@@ -36,12 +37,12 @@ pub(crate) fn derive(input: &DeriveInput) -> TokenStream {
 
 /// `#[sea_orm::model]` copies the derive from `Model` to `ModelEx`, so it runs on both. The run on
 /// `Model` reports the mistakes that both see.
-fn is_copy(input: &DeriveInput) -> bool {
+pub(crate) fn is_copy(input: &DeriveInput) -> bool {
     input.ident == "ModelEx"
 }
 
 fn expand(input: &DeriveInput, options: &Options, salvaging: bool) -> Result<TokenStream> {
-    let fields = Field::all(input)?;
+    let fields = Field::all(input, "Hierarchy")?;
     let tree = Tree::new(&input.ident, &fields, options)?;
     if is_copy(input) {
         return Ok(model_ex(input, &tree, &fields).unwrap_or_else(Error::into_compile_error));

@@ -99,7 +99,7 @@ pub trait TreeLoader<N: Node>: Sealed {
             let name: Option<String> = row.try_get_by_index(0)?;
             Ok(name.unwrap_or_default())
         };
-        let paths = load_for(N::Tree::layout(), keys, Box::new(names), name, db);
+        let paths = load_for(N::Tree::layout(), keys, 1, Box::new(names), name, db);
         operation::<N::Tree, _>("load", paths)
     }
 }
@@ -186,19 +186,21 @@ fn load<'a, N: Node>(
         (select, owner)
     };
     let model = |row: &QueryResult| ModelOf::<N>::from_query_result(row, "");
-    let models = load_for(N::Tree::layout(), keys, Box::new(read), model, db);
+    let models = load_for(N::Tree::layout(), keys, 1, Box::new(read), model, db);
     operation::<N::Tree, _>("load", models)
 }
 
 /// For each of `keys`, what `decode` makes of the rows that `read` finds from it.
-async fn load_for<T: Clone>(
+pub(super) async fn load_for<T: Clone>(
     layout: &Layout,
     keys: Vec<Value>,
+    parameters_per_key: usize,
     read: Read<'_>,
     decode: fn(&QueryResult) -> Result<T, DbErr>,
     db: &impl ConnectionTrait,
 ) -> Result<Vec<Vec<T>>, DbErr> {
-    let per_query = Dialect::try_from(db.get_database_backend())?.rows_per_statement(1);
+    let per_query =
+        Dialect::try_from(db.get_database_backend())?.rows_per_statement(parameters_per_key);
     let mut relatives: HashMap<Value, Vec<T>> = HashMap::new();
     for chunk in distinct(keys.clone()).chunks(per_query) {
         let (mut select, owner) = read(layout, Start::Many(chunk));

@@ -11,3 +11,6 @@ pub enum Names {}
 
 /// Stands for [`Scoped`](crate::Scoped) in [`Sealed`].
 pub enum Scopes {}
+
+/// Stands for [`Dag`](trait@crate::Dag) in [`Sealed`].
+pub enum Graphs {}

@@ -4,7 +4,7 @@
 
 mod entry;
 mod index;
-mod print;
+pub(crate) mod print;
 #[cfg(feature = "serde")]
 mod serialize;
 #[cfg(feature = "serde")]

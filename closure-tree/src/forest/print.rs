@@ -43,7 +43,7 @@ impl<T, K> Forest<T, K> {
     pub fn to_dot<'a, L: Display>(&'a self, mut label: impl FnMut(&'a T) -> L) -> String {
         let mut dot = String::from("digraph {\n  ordering=out;\n");
         for entry in self.preorder() {
-            let label = quote(&label(entry.node()).to_string());
+            let label = dot_string(&label(entry.node()).to_string());
             dot += &format!("  n{} [label={label}];\n", entry.at);
             if let Some(parent) = entry.parent() {
                 dot += &format!("  n{} -> n{};\n", parent.at, entry.at);
@@ -59,8 +59,8 @@ impl<T: Display, K> Display for Forest<T, K> {
     }
 }
 
-/// `text` as a DOT string.
-fn quote(text: &str) -> String {
+/// `text` as a string of DOT, which Graphviz shows as the text that it is.
+pub fn dot_string(text: &str) -> String {
     /// Graphviz reads at most 16 kB between two quotes, and joins such pieces at a `+`.
     const PIECE: usize = 2_000;
     let mut quoted = String::from('"');

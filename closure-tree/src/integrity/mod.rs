@@ -8,7 +8,7 @@ mod report;
 pub(crate) mod sort_keys;
 pub(crate) mod sync;
 pub(crate) mod verify;
-mod warning;
+pub(crate) mod warning;
 
 pub(crate) use self::region::Cause;
 pub use self::report::{Faults, Repairs, Report};

@@ -20,7 +20,7 @@ pub struct Faults {
 }
 
 impl Faults {
-    pub(super) fn record<'k>(&mut self, keys: impl IntoIterator<Item = &'k Value>) {
+    pub(crate) fn record<'k>(&mut self, keys: impl IntoIterator<Item = &'k Value>) {
         for key in keys {
             self.count += 1;
             if self.keys.len() < SAMPLE && !self.keys.contains(key) {
@@ -48,6 +48,8 @@ pub struct Report {
     pub wrong_links: Faults,
     /// Nodes whose parent does not exist.
     pub missing_parents: Faults,
+    /// In a graph, the keys that an edge names although no node has them.
+    pub missing_nodes: Faults,
     /// Nodes on a cycle of parents. Their links, and their descendants', are not judged.
     pub cycles: Faults,
     /// Nodes that a gap or a twin keeps from their position.
@@ -76,10 +78,11 @@ impl Report {
         self.faults().all(|(_, faults)| faults.count == 0)
     }
 
-    /// Every kind of fault, under the name of its field. `wrong_sort_keys` and `wrong_triggers` are
-    /// listed only where they were found.
+    /// Every kind of fault, under the name of its field. `missing_nodes`, `wrong_sort_keys` and
+    /// `wrong_triggers` are listed only where they were found.
     pub fn faults(&self) -> impl Iterator<Item = (&'static str, &Faults)> {
         let optional = [
+            ("missing_nodes", &self.missing_nodes),
             ("wrong_sort_keys", &self.wrong_sort_keys),
             ("wrong_triggers", &self.wrong_triggers),
         ];

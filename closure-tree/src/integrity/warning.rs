@@ -2,7 +2,7 @@
 
 use crate::layout::Layout;
 
-pub(super) fn warn_of_drift(layout: &Layout) {
+pub(crate) fn warn_of_drift(layout: &Layout) {
     tracing::warn!(
         table = layout.table,
         "the tree had fallen behind a write that ran no hooks, and was mended here; \

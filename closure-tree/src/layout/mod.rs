@@ -1,6 +1,7 @@
 //! A tree described as plain data: table names, columns and options.
 
 mod field;
+mod graph;
 mod group;
 mod names;
 mod roots;
@@ -10,6 +11,8 @@ use sea_orm::{DbErr, Value};
 
 pub use field::Field;
 pub(crate) use field::{integer_from, integer_into, non_null};
+pub(crate) use graph::Edge;
+pub use graph::GraphLayout;
 pub(crate) use group::{Group, ScopeValues};
 pub(crate) use names::derived_name;
 pub use roots::RootParent;

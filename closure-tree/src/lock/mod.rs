@@ -20,6 +20,7 @@
 //!    our own runs at READ COMMITTED, and has no snapshot. See `take.rs`.
 //! 5. **Under `concurrent_inserts`** a lock has more rows, so that inserts can share it. See `slots.rs`.
 
+mod read;
 mod request;
 mod scopes;
 mod slots;

@@ -12,7 +12,16 @@ pub(super) async fn create<'t>(
     tree: &Tree<'_>,
     type_of: impl Fn(&str) -> Option<&'t str>,
 ) -> Result<()> {
-    for wanted in tree.sql.indexes() {
+    create_listed(tree, tree.sql.indexes(), type_of).await
+}
+
+/// As [`create`], for these `indexes` in place of the tree's.
+pub(crate) async fn create_listed<'t>(
+    tree: &Tree<'_>,
+    indexes: Vec<IndexSpec>,
+    type_of: impl Fn(&str) -> Option<&'t str>,
+) -> Result<()> {
+    for wanted in indexes {
         let existing = existing(tree, &wanted.table).await?;
         let serves = |columns: &Vec<_>| columns.starts_with(&wanted.columns[..wanted.essential]);
         if existing.values().any(serves) {
@@ -30,8 +39,17 @@ pub(super) async fn create<'t>(
 
 /// Drops the indexes that we made on `table`.
 pub(super) async fn drop_from(tree: &Tree<'_>, table: &str) -> Result<()> {
+    drop_listed(tree, table, tree.sql.indexes()).await
+}
+
+/// Drops those of `indexes` that `table` has.
+pub(crate) async fn drop_listed(
+    tree: &Tree<'_>,
+    table: &str,
+    indexes: Vec<IndexSpec>,
+) -> Result<()> {
     let existing = existing(tree, table).await?;
-    for index in tree.sql.indexes() {
+    for index in indexes {
         if existing.contains_key(&index.name) {
             drop_one(tree, &index).await?;
         }

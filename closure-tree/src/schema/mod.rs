@@ -2,6 +2,6 @@
 //! are safe to repeat.
 
 pub(crate) mod catalog;
-mod indexes;
+pub(crate) mod indexes;
 pub(crate) mod tables;
-mod triggers;
+pub(crate) mod triggers;

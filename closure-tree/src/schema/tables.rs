@@ -27,7 +27,8 @@ pub(crate) fn create<'a>(call: Call<'a>, direct: Passthrough<'a>) -> Pending<'a,
         }
         let txn = call.db.begin().await?;
         let outcome = async {
-            create_beside_nodes(&Tree::new(txn.unchecked(), layout)?).await?;
+            let tree = Tree::new(txn.unchecked(), layout)?;
+            beside_nodes(&tree, create_missing(&tree)).await?;
             fill(Call::new(&txn, layout)).await
         };
         let outcome = outcome.await;
@@ -56,15 +57,18 @@ pub(crate) fn remove<'a>(db: Passthrough<'a>, layout: &'a Layout) -> Pending<'a,
 
 /// Left to itself, PostgreSQL creates things in the first schema of the search path, although the
 /// node table may be in a later one. A closure table that stands apart already stays in use.
-async fn create_beside_nodes(tree: &Tree<'_>) -> Result<()> {
+pub(crate) async fn beside_nodes(
+    tree: &Tree<'_>,
+    create: impl Future<Output = Result<()>>,
+) -> Result<()> {
     let Some((nodes, links_apart, path)) = schemas_on_path(tree).await? else {
-        return create_missing(tree).await;
+        return create.await;
     };
     let dialect = tree.sql.dialect;
     let home = links_apart.unwrap_or(nodes);
     tree.query(dialect.create_in(&home)).await?;
     // After an error it is the rollback that restores the path.
-    create_missing(tree).await?;
+    create.await?;
     tree.query(dialect.restore_search_path(&path))
         .await
         .map(drop)
@@ -89,13 +93,18 @@ async fn create_missing(tree: &Tree<'_>) -> Result<()> {
         required(&name.inner())?;
     }
     let key_type = required(&layout.key.name.inner())?;
+    create_own(tree, key_type).await?;
+    indexes::create(tree, type_of).await?;
+    triggers::set(tree, layout.triggers).await
+}
+
+/// Creates the closure table and the lock table.
+pub(crate) async fn create_own(tree: &Tree<'_>, key_type: &str) -> Result<()> {
     tree.run(tree.sql.create_closure_table(key_type)).await?;
     tree.run(tree.sql.create_lock_table()).await?;
     // With the row in place, no two first writers race to insert it.
     lock_undivided(tree, Snapshot::Current).await?;
-    create_slots(tree).await?;
-    indexes::create(tree, type_of).await?;
-    triggers::set(tree, layout.triggers).await
+    create_slots(tree).await
 }
 
 /// Fills the closure table if it is empty. One that has links is left as it stands, and then only

@@ -5,6 +5,7 @@
 
 mod columns;
 pub(crate) mod dialect;
+pub(crate) mod graph;
 pub(crate) mod read;
 mod syntax;
 pub(crate) mod write;

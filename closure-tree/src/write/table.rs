@@ -2,10 +2,10 @@
 
 use std::slice;
 
-use sea_orm::{ConnectionTrait, TransactionTrait, Value};
+use sea_orm::{TransactionTrait, Value};
 
 use super::survey;
-use crate::connection::{Kind, Pending, Right, conclude};
+use crate::connection::{Kind, Pending, Right};
 use crate::error::{Result, TreeError};
 use crate::integrity::positions::end_of;
 use crate::integrity::sync::catch_up;
@@ -111,20 +111,6 @@ pub(crate) fn repair(call: Call<'_>) -> Pending<'_, Repairs> {
     Box::pin(call.needing(Right::Update).locked(LockRequest::Table, work))
 }
 
-/// Takes no lock. On a pool it reads one snapshot, so writers can neither disturb it nor wait for it.
 pub(crate) fn verify(call: Call<'_>) -> Pending<'_, Report> {
-    Box::pin(async move {
-        let txn = call.db.begin().await?;
-        let tree = Tree::new(txn.unchecked(), call.layout)?;
-        let restart = tree.sql.dialect.restart_with_one_snapshot();
-        if let (Kind::Pool, Some(restart)) = (call.db.kind(), restart) {
-            tree.db.execute_unprepared(restart).await?;
-        }
-        let report = async {
-            tree.refuse_proxy().await?;
-            verify::report(&tree).await
-        }
-        .await;
-        conclude(txn, report).await
-    })
+    Box::pin(call.in_one_snapshot(async |tree| verify::report(tree).await))
 }

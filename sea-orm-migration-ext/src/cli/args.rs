@@ -124,9 +124,15 @@ const TREE_OPTIONS: &str = "The derive's options, naming columns";
 #[derive(Args)]
 #[command(next_help_heading = TREE_OPTIONS)]
 pub(super) struct Shape {
-    /// The node table
+    /// The node table; with --nodes, the edge table
     #[arg(value_name = "TABLE", value_parser = name, help_heading = "Arguments")]
     pub(super) nodes: String,
+    /// The node table of a graph, whose nodes may have several parents
+    #[arg(long = "nodes", value_name = "TABLE", value_parser = name)]
+    pub(super) node_table: Option<String>,
+    /// The column of a graph's edges that holds the child's key [default: child_id]
+    #[arg(long, value_name = "COLUMN", value_parser = name, requires = "node_table")]
+    pub(super) child: Option<String>,
     /// The unique column that identifies a node [default: the primary key]
     #[arg(long, value_name = "COLUMN", value_parser = name)]
     pub(super) key: Option<String>,

@@ -3,7 +3,9 @@
 mod args;
 mod connect;
 mod generate;
+mod graph;
 mod output;
+mod report;
 mod settings;
 mod show;
 mod tree;
@@ -14,7 +16,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 
-use self::args::{Cli, Command};
+use self::args::{Cli, Command, ExistingTree};
 use self::settings::Settings;
 
 /// How a command ended, as its exit code.
@@ -45,10 +47,21 @@ pub async fn main() -> ExitCode {
 
 async fn run(cli: Cli) -> Result<Status> {
     let settings = Settings::new(cli.places);
+    let graph_in =
+        |tree: &ExistingTree| graph::of_options(&tree.options, &tree.options.migration());
     match cli.command {
         Command::Generate(args) => generate::run(&settings, &args),
-        Command::Verify(args) => upkeep::verify(&settings, &args).await,
-        Command::Repair(args) => upkeep::repair(&settings, &args).await,
-        Command::Show(args) => show::run(&settings, &args).await,
+        Command::Verify(args) => match graph_in(&args.tree)? {
+            Some(graph) => graph::upkeep::verify(&settings, graph, args.json).await,
+            None => upkeep::verify(&settings, &args).await,
+        },
+        Command::Repair(args) => match graph_in(&args.tree)? {
+            Some(graph) => graph::upkeep::repair(&settings, graph, args.dry_run).await,
+            None => upkeep::repair(&settings, &args).await,
+        },
+        Command::Show(args) => match graph::of_shape(&args.shape, &args.shape.migration())? {
+            Some(graph) => graph::show::run(&settings, graph, &args).await,
+            None => show::run(&settings, &args).await,
+        },
     }
 }

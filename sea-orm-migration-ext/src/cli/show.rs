@@ -102,7 +102,7 @@ fn part<'a>(whole: &'a Forest<Row, Value>, args: &Show) -> Result<Forest<Node<'a
 }
 
 /// A node as it is shown: its name, if it has one, and its key.
-struct Node<'a>(&'a Row);
+pub(super) struct Node<'a>(pub(super) &'a Row);
 
 impl fmt::Display for Node<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

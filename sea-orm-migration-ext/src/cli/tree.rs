@@ -13,7 +13,6 @@ use crate::{HierarchyMigration, rows};
 
 pub(super) struct Tree {
     pub(super) db: DatabaseConnection,
-    pub(super) options: HierarchyMigration,
     pub(super) table: Table,
     pub(super) layout: Layout,
     /// Whether the flags or the indexes tell if the siblings have positions.
@@ -59,7 +58,6 @@ impl Tree {
         }
         Ok(Self {
             db,
-            options,
             table,
             layout,
             knows_order,

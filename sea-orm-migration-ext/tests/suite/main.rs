@@ -5,6 +5,7 @@ mod ancestry;
 mod commands;
 mod entity_first;
 mod generate;
+mod graphs;
 mod loco;
 mod migration;
 mod project;

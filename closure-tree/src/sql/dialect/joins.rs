@@ -4,7 +4,7 @@
 //! would lock the rows of other scopes, and MariaDB 10 runs `IN (SELECT …)` in a write that way.
 
 use sea_orm::sea_query::{
-    Condition, DynIden, Expr, ExprTrait, InsertStatement, JoinType, OnConflict, Query,
+    Asterisk, Condition, DynIden, Expr, ExprTrait, InsertStatement, JoinType, OnConflict, Query,
     SelectStatement, TableRef, ValueTuple,
 };
 use sea_orm::{Statement, Value};
@@ -75,6 +75,30 @@ impl Dialect {
             let unchanged = col(layout.closure_table.clone(), GENERATIONS);
             insert.on_conflict(OnConflict::new().value(GENERATIONS, unchanged).to_owned());
         }
+    }
+
+    /// Joins `table` so that its rows are looked up by `on`, after all tables that `select` has so far.
+    pub(in crate::sql) fn join_in_written_order(
+        self,
+        select: &mut SelectStatement,
+        table: TableRef,
+        alias: &'static str,
+        on: Condition,
+    ) {
+        match self {
+            Self::MySql => select.join_as(JoinType::StraightJoin, table, alias, on),
+            // sea-query would drop the condition of a CROSS JOIN.
+            Self::Sqlite => select.cross_join(table.alias(alias)).cond_where(on),
+            // The OFFSET keeps the subquery from being merged, and its table from being reordered.
+            Self::Postgres => {
+                let mut rows = Query::select();
+                rows.column(Asterisk)
+                    .from_as(table, alias)
+                    .cond_where(on)
+                    .offset(0);
+                select.join_lateral(JoinType::InnerJoin, rows, alias, Condition::all())
+            }
+        };
     }
 
     /// Sets `values` in the rows of `table` that join `source`, aliased `ROWS`.

@@ -59,8 +59,17 @@ impl Distances {
         self.least.try_into().ok().filter(|_| self.most.is_none())
     }
 
+    pub(super) fn include_zero(self) -> bool {
+        self.least == 0
+    }
+
+    pub(super) fn without_zero(self) -> Self {
+        let least = std::cmp::max(self.least, 1);
+        Self { least, ..self }
+    }
+
     /// As [`Self::contain`], for the `generations` of a link that is being looked up.
-    fn contain_link(self, generations: Expr) -> Condition {
+    pub(super) fn contain_link(self, generations: Expr) -> Condition {
         let least = match (self.least, self.most) {
             (_, Some(_)) => return self.contain(generations),
             (0, None) => constant(0),

@@ -32,7 +32,7 @@ pub(crate) enum Toward {
 
 impl Toward {
     /// The link's column where the read starts, and the one where it arrives.
-    pub(super) fn ends(self) -> (&'static str, &'static str) {
+    pub(in crate::sql) fn ends(self) -> (&'static str, &'static str) {
         match self {
             Self::Root => (DESCENDANT, ANCESTOR),
             Self::Leaves => (ANCESTOR, DESCENDANT),
@@ -41,7 +41,7 @@ impl Toward {
 }
 
 impl Layout {
-    fn starts_at(&self, column: Expr, start: Start<'_>) -> Expr {
+    pub(in crate::sql) fn starts_at(&self, column: Expr, start: Start<'_>) -> Expr {
         match start {
             Start::One(key) => column.eq(self.sought(key)),
             // Beside a longer list, planning afresh costs little.

@@ -2,7 +2,7 @@
 
 use heck::ToSnakeCase;
 
-use super::source;
+use super::{graph_source, source};
 use crate::cli::args::TreeOptions;
 
 const REMOVE_OR_RENAME: &str = "\
@@ -67,6 +67,9 @@ and keep its body.
 }
 
 fn derive(tree: &TreeOptions, custom_hooks: bool) -> String {
-    let lines = source::derive(tree, custom_hooks);
+    let lines = match &tree.shape.node_table {
+        Some(nodes) => graph_source::derive(tree, nodes, custom_hooks),
+        None => source::derive(tree, custom_hooks),
+    };
     lines.iter().map(|line| format!("    {line}\n")).collect()
 }

@@ -3,6 +3,7 @@
 mod advice;
 mod file;
 mod folder;
+mod graph_source;
 mod loco;
 mod manifest;
 mod migrator;
@@ -18,7 +19,7 @@ use self::folder::Folder;
 use self::manifest::Manifest;
 use super::args::Generate;
 use super::settings::Settings;
-use super::{Status, output};
+use super::{Status, graph, output};
 use crate::HierarchyMigration;
 
 pub(super) fn run(settings: &Settings, args: &Generate) -> Result<Status> {
@@ -28,14 +29,21 @@ pub(super) fn run(settings: &Settings, args: &Generate) -> Result<Status> {
         positions_from: args.positions_from.clone(),
         ..args.tree.migration()
     };
-    tree.check_options(tree.key.as_ref())?;
+    let builder = match graph::of_options(&args.tree, &tree)? {
+        Some(graph) => graph_source::builder(&graph),
+        None => {
+            tree.check_options(tree.key.as_ref())?;
+            source::builder(&tree)
+        }
+    };
 
     let folder = Folder::open(&settings.migration_dir())?;
     let title = source::title(&tree);
-    if let Some(earlier) = folder.find(&title, &source::constructor(&tree)) {
+    if let Some(earlier) = folder.find(&title, &builder.constructor) {
         bail!(
-            "{} already adds this tree; edit it, or if it has run, write a migration that changes the options",
-            earlier.display()
+            "{} already adds this {}; edit it, or if it has run, write a migration that changes the options",
+            earlier.display(),
+            builder.noun
         );
     }
     let module = folder.next_module(&title);
@@ -51,7 +59,7 @@ pub(super) fn run(settings: &Settings, args: &Generate) -> Result<Status> {
     let registered = migrator::register(&migrator, &module)?;
 
     let path = folder.path.join(format!("{module}.rs"));
-    let code = source::migration(&tree, crate_name.as_deref().unwrap_or(manifest::PACKAGE));
+    let code = source::migration(builder, crate_name.as_deref().unwrap_or(manifest::PACKAGE));
     let edits = [
         new_manifest.as_deref().map(|text| (&manifest.file, text)),
         loco_edit

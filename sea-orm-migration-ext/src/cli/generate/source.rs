@@ -15,38 +15,54 @@ pub(super) fn title(tree: &HierarchyMigration) -> String {
     words.replace(|c: char| !c.is_ascii(), " ").to_snake_case()
 }
 
-pub(super) fn constructor(tree: &HierarchyMigration) -> String {
-    format!("HierarchyMigration::new({:?})", tree.nodes)
+/// The expression that a migration is made of.
+pub(super) struct Builder {
+    /// Its type.
+    pub(super) kind: &'static str,
+    /// What it adds, which names the function that returns it.
+    pub(super) noun: &'static str,
+    pub(super) constructor: String,
+    pub(super) calls: Vec<String>,
+}
+
+pub(super) fn builder(tree: &HierarchyMigration) -> Builder {
+    Builder {
+        kind: "HierarchyMigration",
+        noun: "tree",
+        constructor: format!("HierarchyMigration::new({:?})", tree.nodes),
+        calls: calls(tree).collect(),
+    }
 }
 
 /// The migration's file, which reaches this crate as `package`.
-pub(super) fn migration(tree: &HierarchyMigration, package: &str) -> String {
+pub(super) fn migration(builder: Builder, package: &str) -> String {
     /// Where rustfmt breaks a chain of calls.
     const CHAIN_WIDTH: usize = 60;
-    let calls: Vec<String> = [constructor(tree)].into_iter().chain(calls(tree)).collect();
+    let (kind, noun) = (builder.kind, builder.noun);
+    let calls = [vec![builder.constructor], builder.calls].concat();
     let fits = calls.len() <= 2 || calls.concat().len() <= CHAIN_WIDTH;
     let chain = calls.join(if fits { "" } else { "\n        " });
     let library = package.replace('-', "_");
     format!(
         "\
 use sea_orm_migration::prelude::*;
-use {library}::HierarchyMigration;
+use {library}::{kind};
 
 #[derive(DeriveMigrationName)]
 pub struct Migration;
 
-fn tree() -> HierarchyMigration {{
+fn {noun}() -> {kind} {{
     {chain}
 }}
 
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {{
     async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {{
-        tree().up(manager).await
+        {noun}().up(manager).await
     }}
 
     async fn down(&self, manager: &SchemaManager) -> Result<(), DbErr> {{
-        tree().down(manager).await
+        {noun}().down(manager).await
     }}
 }}
 "
@@ -136,12 +152,20 @@ pub(super) fn derive(tree: &TreeOptions, custom_hooks: bool) -> Vec<String> {
             tree.concurrent_inserts.then(String::new),
         ),
     ];
+    attributes("Hierarchy", options)
+}
+
+/// The `derive` and its attribute, with each of the `options` that has something to follow its name.
+pub(super) fn attributes<'o>(
+    derive: &str,
+    options: impl IntoIterator<Item = (&'o str, Option<String>)>,
+) -> Vec<String> {
     let given = options
         .into_iter()
         .filter_map(|(name, value)| Some(format!("{name}{}", value?)));
     let given = given.collect::<Vec<_>>().join(", ");
-    let attribute = (!given.is_empty()).then(|| format!("#[hierarchy({given})]"));
-    ["#[derive(closure_tree::Hierarchy)]".to_owned()]
+    let attribute = (!given.is_empty()).then(|| format!("#[{}({given})]", derive.to_lowercase()));
+    [format!("#[derive(closure_tree::{derive})]")]
         .into_iter()
         .chain(attribute)
         .collect()

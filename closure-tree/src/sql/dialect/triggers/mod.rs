@@ -2,12 +2,14 @@
 //! module writes SQL text, into which nothing goes but quoted names and an escaped `root_parent`.
 
 mod cached;
+mod graph;
 mod lock;
 mod steps;
 
 use sea_orm::sea_query::{Expr, PostgresQueryBuilder, QueryBuilder};
 use sea_orm::{Statement, Value};
 
+pub(crate) use self::graph::GraphTriggers;
 use super::Dialect;
 use crate::layout::{Layout, derived_name};
 
@@ -193,11 +195,7 @@ impl<'a> Triggers<'a> {
 
     fn postgres(&self) -> Trigger {
         let Self {
-            key,
-            parent,
-            nodes,
-            links,
-            ..
+            key, parent, links, ..
         } = self;
         let (leave, arrive, shift) = (self.leave(), self.arrive(), self.shift());
         // One lock for the table is taken before any row's. A scope is known only from a row. And a
@@ -208,14 +206,24 @@ impl<'a> Triggers<'a> {
             [] => format!("IF TG_OP = 'INSERT' THEN {share} NULL; ELSE {new} NULL; END IF;"),
             _ => String::new(),
         };
-        let body = format!(
-            "DECLARE ct_pending record; ct_locks bigint[]; ct_key bigint; ct_held text; ct_mode text; BEGIN
-            IF TG_OP = 'TRUNCATE' THEN DELETE FROM {links};
+        self.postgres_function(&format!(
+            "IF TG_OP = 'TRUNCATE' THEN DELETE FROM {links};
             ELSIF TG_LEVEL = 'STATEMENT' THEN {before} NULL;
             ELSIF TG_OP = 'INSERT' THEN {share} {unless_leaf} {arrive}
             ELSIF TG_OP = 'DELETE' THEN {old} {leave}
             ELSIF OLD.{key} IS DISTINCT FROM NEW.{key} THEN {old} {new} {leave} {arrive}
-            ELSIF OLD.{parent} IS DISTINCT FROM NEW.{parent} THEN {old} {new} {shift}
+            ELSIF OLD.{parent} IS DISTINCT FROM NEW.{parent} THEN {old} {new} {shift}"
+        ))
+    }
+
+    /// The function that has the `branches` of an IF for its body, with the triggers that call it.
+    fn postgres_function(&self, branches: &str) -> Trigger {
+        let Self {
+            key, parent, nodes, ..
+        } = self;
+        let body = format!(
+            "DECLARE ct_pending record; ct_locks bigint[]; ct_key bigint; ct_held text; ct_mode text; BEGIN
+            {branches}
             END IF; RETURN NULL; END"
         );
         let (name, function) = self.name("keep");

@@ -63,7 +63,7 @@ impl Triggers<'_> {
     }
 
     /// Fails the statement with `message` if `condition` holds.
-    fn refuse(&self, condition: &str, message: &str) -> String {
+    pub(super) fn refuse(&self, condition: &str, message: &str) -> String {
         match self.dialect {
             Dialect::MySql => format!(
                 "IF {condition} THEN SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = {message}; END IF;"
