@@ -67,17 +67,19 @@ impl Comparison<'_> {
 impl Diff {
     fn between(stored: Vec<Link>, due: Vec<Link>) -> Self {
         let pair = |link: &Link| (link.ancestor.clone(), link.descendant.clone());
-        let mut stored: HashMap<_, _> =
-            stored.into_iter().map(|link| (pair(&link), link)).collect();
-        let mut diff = Self::default();
+        let places: HashMap<_, usize> = stored.iter().map(pair).zip(0..).collect();
+        let (mut diff, mut stored) = (
+            Self::default(),
+            Vec::from_iter(stored.into_iter().map(Some)),
+        );
         for due in due {
-            match stored.remove(&pair(&due)) {
+            match places.get(&pair(&due)).and_then(|&at| stored[at].take()) {
                 None => diff.missing.push(due),
                 Some(link) if link.generations != due.generations => diff.wrong.push((link, due)),
                 Some(_) => {}
             }
         }
-        diff.extra.extend(stored.into_values());
+        diff.extra.extend(stored.into_iter().flatten());
         diff
     }
 }

@@ -1,6 +1,6 @@
 //! Reading nodes, edges and links.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::slice;
 
 use sea_orm::{DbErr, QueryResult, Statement, Value};
@@ -70,8 +70,8 @@ impl Graph<'_> {
     }
 
     /// The keys that some link ends in.
-    pub(super) async fn all_linked_keys(&self) -> Result<HashSet<Value>> {
-        let (size, mut keys, mut last) = (thresholds().nodes_per_page, HashSet::new(), None);
+    pub(super) async fn all_linked_keys(&self) -> Result<Vec<Value>> {
+        let (size, mut keys, mut last) = (thresholds().nodes_per_page, Vec::new(), None);
         loop {
             let page = self
                 .page(self.sql.linked_keys_after(last.as_ref(), size), key)

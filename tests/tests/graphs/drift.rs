@@ -69,9 +69,9 @@ async fn verify_names_each_fault_and_repair_writes_only_those() {
         .sql("UPDATE LINKS SET generations = 7 WHERE ancestor_id = 1 AND descendant_id = 4")
         .await;
     graph
-        .sql("INSERT INTO LINKS VALUES (1, 77, 1), (3, 2, 5)")
+        .sql("INSERT INTO LINKS VALUES (1, 77, 1), (3, 77, 5)")
         .await;
-    let faults = "missing links: 1, at [5]\n  extra links: 2, at [2, 77]\n  wrong links: 1, at [4]";
+    let faults = "missing links: 1, at [5]\n  extra links: 2, at [77]\n  wrong links: 1, at [4]";
     assert_eq!(
         graph.report().await,
         format!("9 nodes, damaged\n  {faults}")

@@ -47,6 +47,8 @@ impl GraphLayout {
                 let arrives = col(LINK, to).eq(self.selected());
                 select.join_as(JoinType::InnerJoin, self.links(), LINK, arrives);
                 self.follow_links(select, start, toward, distances);
+                // Unless it expects one link, PostgreSQL may fetch and sort them all for one page.
+                select.and_where(estimates::seems_rare(col(LINK, GENERATIONS)));
                 select.order_by((LINK, GENERATIONS), Order::Asc);
                 select.order_by((LINK, to), Order::Asc);
                 return col(LINK, from);

@@ -13,10 +13,8 @@ use sea_orm::sea_query::{
 use super::{EDGE, GraphSql};
 use crate::error::Result;
 use crate::sql::dialect::estimates;
-use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS, KEY, LINK, PARENT, col, constant, malformed};
+use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS, LINK, col, constant, malformed};
 
-/// A link into the edge's parent.
-const LINEAGE: &str = "ct_lineage";
 /// A link out of the edge's child.
 const SUBTREE: &str = "ct_subtree";
 
@@ -68,12 +66,10 @@ impl GraphSql<'_> {
         };
         let mut alone = self.links(OWN, col(OWN, ANCESTOR).is_in(nodes));
         alone
-            .expr_as(col(OWN, DESCENDANT), KEY)
-            .expr_as(col(OWN, ANCESTOR), PARENT)
             .and_where(col(OWN, GENERATIONS).eq(constant(0)))
             .and_where(has_step(ANCESTOR).not())
             .and_where(has_step(DESCENDANT).not());
-        self.delete_pairs(alone, None)
+        self.delete_links(OWN, alone)
     }
 
     /// Some row of the edge table has these ends.
@@ -96,13 +92,13 @@ impl GraphSql<'_> {
 
     /// Deletes the links from the lineage of `parent` into the subtree of `child`, except for edges.
     fn cut(&self, parent: &Expr, child: &Expr) -> Statement {
-        let mut pairs = self.subtree(parent, child);
-        pairs
-            .expr_as(col(SUBTREE, DESCENDANT), KEY)
-            .expr_as(col(LINEAGE, ANCESTOR), PARENT);
-        let into_parent = col(LINEAGE, DESCENDANT).eq(parent.clone());
-        self.join(&mut pairs, LINEAGE, into_parent);
-        self.delete_pairs(pairs, Some(Expr::col(GENERATIONS).gt(constant(1))))
+        const DOOMED: &str = "ct_doomed";
+        let mut links = self.subtree(parent, child);
+        let enters = col(DOOMED, DESCENDANT).eq(col(SUBTREE, DESCENDANT));
+        let is_long = col(DOOMED, GENERATIONS).gt(constant(1));
+        self.join(&mut links, DOOMED, enters.and(is_long));
+        self.start_in_lineage(&mut links, DOOMED, parent);
+        self.delete_links(DOOMED, links)
     }
 
     /// Inserts what [`Self::cut`] has deleted, as it should be now.
@@ -116,9 +112,7 @@ impl GraphSql<'_> {
         self.join(&mut routes, ENTRY, enters.and(is_edge));
         let leads_in = col(BEFORE, DESCENDANT).eq(col(ENTRY, ANCESTOR));
         self.join(&mut routes, BEFORE, leads_in);
-        let into_parent = col(LINEAGE, DESCENDANT).eq(parent.clone());
-        let same_start = col(LINEAGE, ANCESTOR).eq(col(BEFORE, ANCESTOR));
-        self.join_one(&mut routes, LINEAGE, into_parent.and(same_start).into());
+        self.start_in_lineage(&mut routes, BEFORE, parent);
         let leads_on = col(AFTER, ANCESTOR).eq(col(SUBTREE, DESCENDANT));
         self.join(&mut routes, AFTER, leads_on);
 
@@ -141,17 +135,18 @@ impl GraphSql<'_> {
         select.and_where(self.has_link(child, parent).not()).take()
     }
 
-    /// Joins the few links that `on` finds, as `alias`.
-    fn join(&self, select: &mut SelectStatement, alias: &'static str, on: Expr) {
-        self.join_one(
-            select,
-            alias,
-            Condition::all().add(on).add_option(self.few(alias)),
-        );
+    /// Keeps the rows whose link `alias` starts at `parent` or above it.
+    fn start_in_lineage(&self, select: &mut SelectStatement, alias: &'static str, parent: &Expr) {
+        const LINEAGE: &str = "ct_lineage";
+        let into_parent = col(LINEAGE, DESCENDANT).eq(parent.clone());
+        let on = into_parent.and(col(LINEAGE, ANCESTOR).eq(col(alias, ANCESTOR)));
+        let (dialect, links) = (self.sql.dialect, self.layout.links());
+        dialect.join_in_written_order(select, links, LINEAGE, on.into());
     }
 
-    /// Joins the link whose two ends `on` names, as `alias`.
-    fn join_one(&self, select: &mut SelectStatement, alias: &'static str, on: Condition) {
+    /// Joins the few links that `on` finds, as `alias`.
+    fn join(&self, select: &mut SelectStatement, alias: &'static str, on: Expr) {
+        let on = Condition::all().add(on).add_option(self.few(alias));
         let (dialect, links) = (self.sql.dialect, self.layout.links());
         dialect.join_in_written_order(select, links, alias, on);
     }
@@ -176,15 +171,16 @@ impl GraphSql<'_> {
         insert
     }
 
-    /// Deletes the links that meet `filter`, into each `KEY` of `pairs` from the `PARENT` after it.
-    fn delete_pairs(&self, pairs: SelectStatement, filter: Option<Expr>) -> Statement {
-        let ends = [
-            (DESCENDANT.into_iden(), KEY),
-            (ANCESTOR.into_iden(), PARENT),
-        ];
-        let links = self.layout.links();
+    /// Deletes the links that `select` has as `alias`. Named in full, they are found by either index.
+    fn delete_links(&self, alias: &'static str, mut select: SelectStatement) -> Statement {
+        let columns = [ANCESTOR, GENERATIONS, DESCENDANT];
+        select.columns(columns.map(|name| (alias, name)));
+        let (columns, links) = (
+            columns.map(|name| (name.into_iden(), name)),
+            self.layout.links(),
+        );
         self.sql
             .dialect
-            .delete_matching(links, &ends, pairs, filter)
+            .delete_matching(links, &columns, select, None)
     }
 }
