@@ -37,6 +37,7 @@ async fn eight_writers_leave_the_links_of_a_search<E: Sample>() {
     let graph = Graph::<E>::sized(12, []).await;
     let writer = async |seed| {
         let (mut rng, db) = (Rng::with_seed(seed), &graph.db);
+        let writes_sql = seed % 4 == 3 && E::graph_layout().edges.triggers;
         for _ in 0..15 {
             let op = Op::draw(&mut rng, &Edges::from([(1, 2), (2, 3), (3, 4)]));
             let (parent, child) = (rng.i32(1..=12), rng.i32(1..=12));
@@ -46,7 +47,7 @@ async fn eight_writers_leave_the_links_of_a_search<E: Sample>() {
             });
             let in_transaction = Retry::new().attempts(100).run(db, async |txn| {
                 node::Entity::find().count(txn).await?;
-                match seed % 4 == 3 && E::graph_layout().edges.triggers {
+                match writes_sql {
                     true => txn.execute_unprepared(&sql).await.map(drop),
                     false => op.perform::<E>(txn).await,
                 }
@@ -55,7 +56,8 @@ async fn eight_writers_leave_the_links_of_a_search<E: Sample>() {
                 0 => on_pool::<E>(&op, db).await,
                 _ => in_transaction.await,
             };
-            if outcome.as_ref().err().and_then(DbErr::sql_err).is_none() {
+            // SQL may insert an edge that exists.
+            if !writes_sql || outcome.as_ref().err().and_then(DbErr::sql_err).is_none() {
                 unless_a_cycle(outcome);
             }
         }
