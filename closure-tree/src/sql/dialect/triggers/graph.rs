@@ -1,7 +1,7 @@
 //! The triggers that keep a graph's links for every writer. They run the library's own statements.
 
 use sea_orm::Statement;
-use sea_orm::sea_query::{Expr, Query, SelectStatement};
+use sea_orm::sea_query::{Expr, PostgresQueryBuilder, Query, QueryBuilder, SelectStatement};
 
 use super::{Trigger, Triggers, qualified, quoted};
 use crate::error::Result;
@@ -162,15 +162,16 @@ impl<'a> GraphTriggers<'a> {
             }
             Dialect::Sqlite => refuse(&closes),
             // All rows of the statement are written by now. An edge that one of them has yet to
-            // unlink makes no cycle, so it is unlinked early.
+            // unlink makes no cycle, so it is unlinked early. A hidden edge would pass for one.
             Dialect::Postgres => format!(
                 "IF {closes} THEN
                     FOR ct_pending IN SELECT ct_step.* FROM {links} AS ct_up
                         JOIN {links} AS ct_step ON ct_step.descendant_id = ct_up.ancestor_id AND ct_step.generations = 1
-                        WHERE ct_up.descendant_id = {parent} AND {}
+                        WHERE ct_up.descendant_id = {parent} AND {} AND NOT row_security_active({}::regclass)
                     LOOP {} END LOOP; {}
                 END IF;",
                 self.has_no_edge("ct_step"),
+                PostgresQueryBuilder.value_to_string(&self.edges.nodes.as_str().into()),
                 self.unlink("ct_pending.ancestor_id", "ct_pending.descendant_id")?,
                 refuse(&closes)
             ),
