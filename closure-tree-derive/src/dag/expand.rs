@@ -30,14 +30,14 @@ fn dag(graph: &Graph<'_>) -> TokenStream {
     let table = graph.table.into_iter();
     let ends = [graph.parent, graph.child].map(|field| {
         let (ty, variant) = (field.ty, field.variant());
-        quote!(__tree::end::<#ty, Self::Key, _>(Column::#variant))
+        quote!(__tree::end::<Self, #ty>(Column::#variant))
     });
     quote! {
         impl __tree::Sealed<__tree::Graphs> for Entity {}
 
         impl ::closure_tree::Dag for Entity {
             type Node = #node;
-            type Key = __tree::KeyOf<#node>;
+            type Key = <#node as __tree::Nodes>::Key;
             const ENDS: [Column; 2] = [#(#ends),*];
             const CUSTOM_HOOKS: bool = #custom_hooks;
 

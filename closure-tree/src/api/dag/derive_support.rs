@@ -12,7 +12,7 @@ pub use super::behavior::{after_delete, after_save, before_delete, before_save};
 use super::entity::{call, operation};
 use super::rows::Rows;
 pub use crate::api::sealed::{Graphs, Sealed};
-use crate::api::{Hooks, Pending};
+use crate::api::{Hooks, Key, Pending};
 use crate::connection::Right;
 use crate::layout::{Field, GraphLayout};
 pub use async_trait::async_trait;
@@ -28,13 +28,25 @@ pub trait EndOf<K> {}
 #[diagnostic::do_not_recommend]
 impl<K> EndOf<K> for K {}
 
-/// Compiles only for a field of the type `T` that can hold a key of the type `K`.
-pub const fn end<T: EndOf<K>, K, C: Copy>(column: C) -> C {
+/// Compiles only if a field of the type `T` can hold a key of the graph `E`.
+pub const fn end<E: Dag, T: EndOf<E::Key>>(column: E::Column) -> E::Column {
     column
 }
 
-/// The type of the primary key of the entity `N`.
-pub type KeyOf<N> = <<N as EntityTrait>::PrimaryKey as PrimaryKeyTrait>::ValueType;
+/// An entity that a graph can have for its nodes.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the nodes of a graph",
+    label = "name an `Entity` whose primary key is one field"
+)]
+pub trait Nodes {
+    /// The type of its primary key.
+    type Key: Key;
+}
+
+#[diagnostic::do_not_recommend]
+impl<N: EntityTrait<PrimaryKey: PrimaryKeyTrait<ValueType: Key>>> Nodes for N {
+    type Key = <N::PrimaryKey as PrimaryKeyTrait>::ValueType;
+}
 
 /// Where an entity keeps its layout.
 pub type LayoutCell = OnceLock<GraphLayout>;
