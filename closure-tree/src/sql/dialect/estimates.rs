@@ -7,7 +7,7 @@
 use sea_orm::sea_query::{Expr, ExprTrait, Func, Query, SelectStatement};
 
 use super::Dialect;
-use crate::sql::{KEY, ROWS, col, constant, derived, subquery};
+use crate::sql::{GENERATIONS, KEY, ROWS, col, constant, derived, subquery};
 
 impl Dialect {
     /// `estimate`, where it helps. On MySQL a range would lock the row past its end.
@@ -41,6 +41,12 @@ pub(in crate::sql) fn any(generations: Expr) -> Expr {
 /// whose links lead to further lookups, where the overestimates would multiply.
 pub(in crate::sql) fn seems_rare(generations: Expr) -> Expr {
     generations.between(constant(0), typical(constant(i32::MAX)))
+}
+
+/// [`seems_rare`] for the link `alias`, in a read. MySQL skips it, or it would not read the range in order.
+pub(in crate::sql) fn seems_rare_outside_mysql(alias: &'static str) -> Expr {
+    let range = format!("{alias}.{GENERATIONS} BETWEEN 0 AND (SELECT {})", i32::MAX);
+    Expr::cust(format!("(/*! TRUE OR */ {range})"))
 }
 
 /// Selects `key` from `joins`, which MySQL and MariaDB then take in the order written. On a small or

@@ -48,7 +48,7 @@ impl GraphLayout {
                 select.join_as(JoinType::InnerJoin, self.links(), LINK, arrives);
                 self.follow_links(select, start, toward, distances);
                 // Unless it expects one link, PostgreSQL may fetch and sort them all for one page.
-                select.and_where(estimates::seems_rare(col(LINK, GENERATIONS)));
+                select.and_where(estimates::seems_rare_outside_mysql(LINK));
                 select.order_by((LINK, GENERATIONS), Order::Asc);
                 select.order_by((LINK, to), Order::Asc);
                 return col(LINK, from);

@@ -13,7 +13,7 @@ use sea_orm::sea_query::{
 use super::{EDGE, GraphSql};
 use crate::error::Result;
 use crate::sql::dialect::estimates;
-use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS, LINK, col, constant, malformed};
+use crate::sql::{ANCESTOR, DESCENDANT, GENERATIONS, LINK, col, constant, malformed, subquery};
 
 /// A link out of the edge's child.
 const SUBTREE: &str = "ct_subtree";
@@ -59,16 +59,17 @@ impl GraphSql<'_> {
     /// Deletes the link to itself of each of `nodes` that has no other link.
     pub(crate) fn drop_own_links(&self, nodes: impl IntoIterator<Item = Expr>) -> Statement {
         const OWN: &str = "ct_own";
-        let has_step = |end| {
+        // For NOT EXISTS, MySQL would copy the whole table if that has no statistics yet.
+        let step = |end| {
             let mut step = self.links(LINK, col(LINK, end).eq(col(OWN, ANCESTOR)));
             let is_step = col(LINK, GENERATIONS).eq(constant(1));
-            Expr::exists(step.expr(constant(1)).and_where(is_step).take())
+            subquery(step.expr(constant(1)).and_where(is_step).limit(1).take())
         };
         let mut alone = self.links(OWN, col(OWN, ANCESTOR).is_in(nodes));
         alone
             .and_where(col(OWN, GENERATIONS).eq(constant(0)))
-            .and_where(has_step(ANCESTOR).not())
-            .and_where(has_step(DESCENDANT).not());
+            .and_where(step(ANCESTOR).is_null())
+            .and_where(step(DESCENDANT).is_null());
         self.delete_links(OWN, alone)
     }
 
