@@ -4,6 +4,7 @@
 //! statistics and one link in 200 without, and then prefers to hash a whole table. A read does not
 //! know its database, so all get these conditions. A write gets them through [`Dialect::hint`].
 
+use sea_orm::sea_query::extension::mysql::{IndexHintScope, MySqlSelectStatementExt};
 use sea_orm::sea_query::{Expr, ExprTrait, Func, Query, SelectStatement};
 
 use super::Dialect;
@@ -70,6 +71,12 @@ pub(in crate::sql) fn seems_few(keys: SelectStatement) -> SelectStatement {
         select.expr(col(ROWS, KEY)).from(derived(from, ROWS)).take()
     };
     select(select(keys).and_where(Expr::cust(limit)).take())
+}
+
+/// Keeps MariaDB 11 from walking the primary key of the last table of `select`, until it meets a row
+/// that another index would find at once. PostgreSQL and SQLite are not shown the hint.
+pub(in crate::sql) fn off_primary_key(select: &mut SelectStatement) {
+    select.ignore_index("PRIMARY", IndexHintScope::OrderBy);
 }
 
 /// `column`, with the hint of [`in_written_order`]. It must come first in its SELECT.

@@ -10,6 +10,7 @@ use sea_orm::{Statement, Value};
 use super::{Action, Source, Sql};
 use crate::labels::PAST;
 use crate::layout::{Field, Group, ScopeValues};
+use crate::sql::dialect::estimates;
 use crate::sql::syntax::SORT_KEY;
 use crate::sql::{
     ANCESTOR, DESCENDANT, GENERATIONS, KEY, LINK, NODE, PARENT, ROWS, VALUE, col, constant, flag,
@@ -91,6 +92,7 @@ impl Sql<'_> {
                 .cond_where(in_group.clone())
                 .and_where_option(filter)
                 .and_where_option(is_other.clone());
+            estimates::off_primary_key(&mut sibling);
             let columns = self.dialect.null_prefix(layout, &at.group).into_iter();
             for column in columns.map(|name| col(NODE, name)).chain([by]) {
                 sibling.order_by_expr(column, order.clone());
