@@ -13,6 +13,8 @@ use crate::entities::node::Model;
 pub(crate) struct Data {
     pub(crate) nodes: Vec<Model>,
     pub(crate) shape: Shape,
+    /// The edges that make a graph of it, as a parent and a child.
+    pub(crate) more_parents: Vec<(i32, i32)>,
 }
 
 impl Data {
@@ -53,7 +55,52 @@ impl Data {
             return Err("there are no nodes".into());
         }
         let shape = Shape::new(edges());
-        Ok(Self { nodes, shape })
+        Ok(Self {
+            nodes,
+            shape,
+            more_parents: Vec::new(),
+        })
+    }
+
+    /// Takes further parents from a file of `id` and `parent_id`.
+    pub(crate) fn read_more_parents(&mut self, path: &Path) -> Result<()> {
+        for (number, line) in (1..).zip(std::fs::read_to_string(path)?.lines()).skip(1) {
+            let edge = line.split_once('\t');
+            let edge =
+                edge.and_then(|(child, parent)| Some((parent.parse().ok()?, child.parse().ok()?)));
+            let edge = edge.ok_or_else(|| format!("line {number} is not `id` and `parent_id`"))?;
+            self.more_parents.push(edge);
+        }
+        Ok(())
+    }
+
+    /// Gives some nodes a second parent. It is nearer the root than they are, so no cycle forms.
+    pub(crate) fn draw_more_parents(&mut self) {
+        let (shape, mut random) = (&self.shape, fastrand::Rng::with_seed(2));
+        let keys: Vec<i32> = shape.keys().collect();
+        let edges = keys.iter().step_by(36).filter_map(|&child| {
+            let parent = *random.choice(&keys)?;
+            let fits =
+                shape.depth(parent) < shape.depth(child) && shape.parent(child) != Some(parent);
+            fits.then_some((parent, child))
+        });
+        self.more_parents = edges.collect();
+    }
+
+    /// Node 1 and `count` diamonds, each of two nodes side by side and one under both.
+    pub(crate) fn diamonds(count: i32) -> Self {
+        let tops = || (0..count).map(|diamond| 3 * diamond + 1);
+        let tree = tops().flat_map(|top| {
+            [
+                (top + 1, Some(top)),
+                (top + 2, Some(top)),
+                (top + 3, Some(top + 1)),
+            ]
+        });
+        Self {
+            more_parents: tops().map(|top| (top + 2, top + 3)).collect(),
+            ..Self::named(Shape::new([(1, None)].into_iter().chain(tree)))
+        }
     }
 
     /// These rows, then copies with keys and names of their own: `times` as many in all.
@@ -104,7 +151,11 @@ impl Data {
             name: format!("node {id}"),
         });
         let nodes = nodes.collect();
-        Self { nodes, shape }
+        Self {
+            nodes,
+            shape,
+            more_parents: Vec::new(),
+        }
     }
 }
 

@@ -36,14 +36,17 @@ struct Options {
     /// A forest as `id`, `parent_id` and `name` between tabs, under a header, in place of the seeded one
     #[arg(long, value_name = "TSV")]
     file: Option<PathBuf>,
+    /// Further parents for the graph, as `id` and `parent_id` in the same form, in place of seeded ones
+    #[arg(long, value_name = "TSV", requires = "file")]
+    more_parents: Option<PathBuf>,
     /// The data sets to run [default: all]
     #[arg(long, value_delimiter = ',')]
     sets: Vec<Set>,
     /// Run only the rows whose name contains one of these
     #[arg(long, value_name = "TEXT", value_delimiter = ',')]
     rows: Vec<String>,
-    /// How long to repeat each row. A slow row gets ten times as long to reach five rounds
-    #[arg(long, default_value = "1", value_parser = seconds)]
+    /// How long to repeat each row. A slow row gets eight times as long to reach five rounds
+    #[arg(long, default_value = "0.5", value_parser = seconds)]
     seconds: Duration,
     /// Leave the database without statistics, as it is just after an import
     #[arg(long)]
@@ -109,10 +112,16 @@ async fn measure(options: &Options) -> Result<Report> {
     if cfg!(debug_assertions) {
         eprintln!("warning: these times mean little without --release");
     }
-    let forest = match &options.file {
+    let mut forest = match &options.file {
         Some(path) => Data::read(path).map_err(|error| about(path, error))?,
         None => Data::seeded(),
     };
+    match &options.more_parents {
+        Some(path) => forest
+            .read_more_parents(path)
+            .map_err(|error| about(path, error))?,
+        None => forest.draw_more_parents(),
+    }
     let mut report = Report::default();
     if let Some(copies) = options.copies {
         for url in &options.databases {
@@ -151,9 +160,7 @@ async fn run_set(
         let timings = timing::measure(&stage, &script.load, options.seconds).await?;
         report.row(set, &script.load, &timings);
     }
-    stage
-        .fill(&script.load.work, !options.no_statistics)
-        .await?;
+    stage.fill(&script, !options.no_statistics).await?;
     run_rows(options, &stage, set, &script.rows, report).await
 }
 

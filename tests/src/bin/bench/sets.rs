@@ -2,15 +2,26 @@
 
 use clap::ValueEnum;
 
-use crate::methods::{Cte, Floor, Library, Method, Ordered, Path, Raw, Scoped, Triggered};
+use crate::entities::{ordered, triggered};
+use crate::methods::{
+    Cte, Floor, Graph, GraphCte, Library, Method, Path, Raw, Scoped, Sorted, With, Writers,
+};
 use crate::stage::Kind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Set {
     /// The file's forest, or a seeded one of 82,115 nodes
     Forest,
+    /// The forest with `sort_key`
+    SortKey,
     /// The forest with `triggers`
     Triggers,
+    /// Sixteen writers behind a relay; not on SQLite
+    Writers,
+    /// The forest and its further parents, as a graph
+    Graph,
+    /// A graph that is a chain of 100 diamonds
+    Diamonds,
     /// A chain 1,000 deep
     Chain,
     /// One parent with 50,000 children
@@ -33,32 +44,37 @@ impl Set {
         match self {
             Self::Tenfold => is_postgres || named,
             Self::Copies => is_postgres,
+            Self::Writers => !url.starts_with("sqlite"),
             _ => true,
         }
     }
 
     /// The contenders. The library comes first.
     pub(crate) fn kinds(self) -> &'static [Kind] {
+        use Kind::{Baseline, Cte, Floor, Library, Path};
         match self {
-            Self::Forest | Self::Wide => &[Kind::Library, Kind::Floor, Kind::Cte, Kind::Path],
+            Self::Forest | Self::Wide => &[Library, Floor, Cte, Path],
             // A path of 1,000 keys is longer than the servers can index.
-            Self::Chain => &[Kind::Library, Kind::Floor, Kind::Cte],
-            Self::Triggers | Self::Copies => &[Kind::Library, Kind::Baseline],
-            Self::Ordered | Self::Scopes | Self::Tenfold => &[Kind::Library],
+            Self::Chain => &[Library, Floor, Cte],
+            Self::SortKey => &[Library, Cte, Baseline],
+            Self::Graph => &[Library, Cte],
+            Self::Triggers | Self::Diamonds | Self::Tenfold | Self::Copies => &[Library, Baseline],
+            Self::Writers | Self::Ordered | Self::Scopes => &[Library],
         }
     }
 
     /// What the report calls [`Kind::Baseline`].
     pub(crate) fn baseline(self) -> &'static str {
         match self {
-            Self::Copies => "one copy",
+            Self::Tenfold | Self::Copies => "one copy",
+            Self::Diamonds => "50 diamonds",
             _ => "without the option",
         }
     }
 
     /// Whether filling the tables is a row of the report.
     pub(crate) fn times_load(self) -> bool {
-        !self.kinds().contains(&Kind::Baseline)
+        matches!(self, Self::Forest | Self::Chain | Self::Tenfold)
     }
 
     /// The size of each contender's pool.
@@ -69,11 +85,16 @@ impl Set {
         }
     }
 
-    pub(crate) fn method(self, kind: Kind, db: Raw) -> Box<dyn Method> {
+    /// The contender `kind` on `db`, which `url` also reaches.
+    pub(crate) async fn method(self, kind: Kind, db: Raw, url: &str) -> Box<dyn Method> {
         match (kind, self) {
-            (Kind::Library, Self::Ordered) => Box::new(Ordered(db)),
+            (Kind::Cte, Self::Graph) => Box::new(GraphCte(Cte(db))),
+            (_, Self::Graph | Self::Diamonds) => Box::new(Graph(Library(db))),
+            (Kind::Library, Self::Ordered) => Box::new(With::<ordered::Entity>::new(db)),
+            (Kind::Library, Self::Triggers) => Box::new(With::<triggered::Entity>::new(db)),
+            (Kind::Library, Self::SortKey) => Box::new(Sorted::new(db)),
             (Kind::Library, Self::Scopes) => Box::new(Scoped(db)),
-            (Kind::Library, Self::Triggers) => Box::new(Triggered(Library(db))),
+            (Kind::Library, Self::Writers) => Box::new(Writers::new(db, url).await),
             (Kind::Library | Kind::Baseline, _) => Box::new(Library(db)),
             (Kind::Cte, _) => Box::new(Cte(db)),
             (Kind::Path, _) => Box::new(Path::new(db)),

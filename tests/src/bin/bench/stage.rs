@@ -7,8 +7,8 @@ use closure_tree_tests::TestDb;
 use sea_orm::{ConnectionTrait, DatabaseConnection};
 
 use crate::methods::{Method, Raw};
+use crate::rows::Script;
 use crate::sets::Set;
-use crate::work::Work;
 use crate::{Options, Result};
 
 /// A column of the report.
@@ -54,7 +54,7 @@ impl Stage {
             let url = database.url().to_owned();
             let mut pool = database.connect(set.connections()).await;
             stage.count_statements(&mut pool, options.statements);
-            let (method, db) = (set.method(kind, Raw(pool.clone())), Raw(pool));
+            let (method, db) = (set.method(kind, Raw(pool.clone()), &url).await, Raw(pool));
             stage.contenders.push(Contender {
                 kind,
                 method,
@@ -95,11 +95,15 @@ impl Stage {
             .filter(|each| each.kind != Kind::Floor)
     }
 
-    /// Runs `load` where the tables are still empty, and gathers `statistics` if asked.
-    pub(crate) async fn fill(&self, load: &Work, statistics: bool) -> Result<()> {
-        for Contender { method, db, .. } in self.owners() {
+    /// Loads the tables that are still empty, and gathers `statistics` if asked.
+    pub(crate) async fn fill(&self, script: &Script, statistics: bool) -> Result<()> {
+        for Contender {
+            kind, method, db, ..
+        } in self.owners()
+        {
+            let own = script.baseline.as_ref().filter(|_| *kind == Kind::Baseline);
             if db.number::<i32>("SELECT COUNT(*) FROM node", &[]).await? == 0 {
-                method.run(load).await?;
+                method.run(own.unwrap_or(&script.load.work)).await?;
             }
         }
         for owner in self.owners().filter(|_| statistics) {

@@ -14,6 +14,8 @@ use crate::work::{Answer, Work};
 static HEAP: PeakAlloc = PeakAlloc;
 
 const FEWEST_ROUNDS: usize = 5;
+/// How many budgets a row may take to reach those rounds.
+const SLOW_ROW: u32 = 8;
 /// PostgreSQL may change a prepared statement's plan after its fifth run.
 const WARM_UP_ROUNDS: usize = 6;
 
@@ -100,11 +102,18 @@ pub(crate) async fn measure(stage: &Stage, row: &Row, budget: Duration) -> Resul
             .map(|(_, work)| Runner::new(None, library, work)),
     );
 
+    if row.rehearsed {
+        Runner::new(None, library, &row.work)
+            .turn(stage, row, false)
+            .await?;
+    }
     let start = Instant::now();
     first_round(&mut runners, stage, row).await?;
     runners.retain(|runner| !runner.timing.seconds.is_empty());
     let mut rounds = 1;
-    while start.elapsed() < budget || (rounds < FEWEST_ROUNDS && start.elapsed() < budget * 10) {
+    while start.elapsed() < budget
+        || (rounds < FEWEST_ROUNDS && start.elapsed() < budget * SLOW_ROW)
+    {
         // Nobody always goes first, or always finds the caches as the same rival left them.
         let mut order: Vec<_> = runners.iter_mut().collect();
         fastrand::Rng::with_seed(rounds as u64).shuffle(&mut order);
@@ -138,7 +147,9 @@ async fn first_round(runners: &mut [Runner<'_>], stage: &Stage, row: &Row) -> Re
             .iter()
             .zip(expected)
             .skip(usize::from(who.is_none()));
-        if pairs.any(|(answer, expected)| *answer != Answer::Unable && answer != expected) {
+        if row.alike
+            && pairs.any(|(answer, expected)| *answer != Answer::Unable && answer != expected)
+        {
             return Err(format!("{}: {who:?} disagrees with the library", row.name).into());
         }
     }

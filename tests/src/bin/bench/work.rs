@@ -23,6 +23,12 @@ pub(crate) enum Read {
     Count(i32),
     Leaves(i32),
     Preorder(i32),
+    /// The first [`PAGE`] nodes of a subtree in preorder.
+    PreorderPage(i32),
+    /// The same, where a CTE may use SQL that only SQLite has.
+    PreorderPageOnSqlite(i32),
+    /// The page after a node, which is given as the keys from the subtree's top down to it.
+    PreorderAfter(Vec<i32>),
     /// The subtree, from the parent column alone.
     Walk(i32),
     Ancestors(i32),
@@ -73,8 +79,38 @@ pub(crate) enum Write {
     Sync(i32),
     Empty,
     EmptyLinks,
+    InsertAtOnce(Crowd),
+    /// Deletes what a crowd has inserted.
+    Withdraw(Crowd),
+    /// Fills empty tables with nodes, and with edges as a parent and a child.
+    LoadGraph(Arc<[Model]>, Arc<[(i32, i32)]>),
+    AddEdge(i32, i32),
+    RemoveEdge(i32, i32),
+    /// Rebuilds the tree that the parent column of a graph's nodes makes.
+    RebuildTree,
 }
 
+/// Writers that share some inserts, in runs of equal length.
+#[derive(Clone)]
+pub(crate) struct Crowd {
+    pub(crate) inserts: Inserts,
+    /// One of [`DELAYS`].
+    pub(crate) delay: u64,
+    pub(crate) writers: usize,
+    pub(crate) rows: Arc<[Model]>,
+}
+
+/// The options of the tree that a crowd writes to.
+#[derive(Clone, Copy)]
+pub(crate) enum Inserts {
+    Queued,
+    Concurrent,
+    ConcurrentOrdered,
+}
+
+pub(crate) const WRITERS: usize = 16;
+/// The milliseconds by which a relay delays each request.
+pub(crate) const DELAYS: [u64; 2] = [1, 5];
 pub(crate) const PAGE: u64 = 50;
 
 impl From<Read> for Work {

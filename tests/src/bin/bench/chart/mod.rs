@@ -13,16 +13,19 @@ const OTHER: usize = 8;
 /// rows of that name; the ratio's cell; and the label, in which `#` stands for that number.
 #[rustfmt::skip]
 const HEADLINES: &[(Set, &str, usize, usize, &str)] = &[
+    (Set::SortKey, "first 50 in preorder of", 0, CTE, "The first 50 of # in preorder, with sort_key"),
     (Set::Forest, "first 50 of", 0, CTE, "The first 50 of # descendants"),
     (Set::Forest, "descendant_count of", 0, CTE, "Count a subtree of #"),
-    (Set::Forest, "descendants of", 1, CTE, "Read a subtree of #"),
+    (Set::Graph, "descendant_count of", 0, CTE, "Count those descendants in a graph"),
+    (Set::SortKey, "preorder of", 1, CTE, "Preorder of #, with sort_key"),
     (Set::Forest, "breadcrumbs for", 0, CTE, "Ancestors of # nodes"),
+    (Set::Forest, "descendants of", 1, CTE, "Read a subtree of #"),
     (Set::Forest, "ancestors at depth", 0, CTE, "Ancestors at depth #"),
     (Set::Forest, "find_by_path at depth", 1, CTE, "Find by path at depth #"),
     (Set::Forest, "preorder of", 1, CTE, "Preorder of #, without sort_key"),
     (Set::Forest, "insert", 0, CTE, "Insert a node"),
     (Set::Forest, "move", 1, CTE, "Move a subtree of #"),
-    (Set::Triggers, "insert", 0, OTHER, "Insert with triggers, against without"),
+    (Set::Writers, "under their own parents, delay", 1, OTHER, "16 writers # ms away, against one writer"),
 ];
 
 const DATABASES: [&str; 4] = ["SQLite", "PostgreSQL", "MariaDB", "MySQL"];

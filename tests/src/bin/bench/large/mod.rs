@@ -1,5 +1,6 @@
 //! A very large table on PostgreSQL: it is adopted while it is in use, verified, read and written.
 
+mod live;
 mod writer;
 
 use std::time::{Duration, Instant};
@@ -12,14 +13,13 @@ use sea_orm_migration_ext::HierarchyMigration;
 use self::writer::{FIRST_KEY, Writer};
 use crate::data::Data;
 use crate::entities::node::Entity;
-use crate::methods::{BY_NAME, Raw};
+use crate::entities::triggered;
+use crate::methods::{BY_NAME, Raw, require_clean};
 use crate::report::{Report, megabytes};
 use crate::sets::Set;
 use crate::stage::{Contender, Kind, Stage};
-use crate::work::{Read, Write};
+use crate::work::Write;
 use crate::{Options, Result, rows, timing};
-
-const PARENT_INDEX: &str = "CREATE INDEX CONCURRENTLY node_by_parent ON node (parent_id, id)";
 
 /// Adopts one copy of `forest` and `copies` of it, and then compares work on the two tables.
 pub(crate) async fn run(
@@ -37,16 +37,16 @@ pub(crate) async fn run(
     report.line(&format!("## Adoption on {}\n", stage.version().await?));
     report.line("| Nodes | Step | Time | Heap | A writer's longest wait |\n|--:|---|--:|--:|--:|");
     for contender in stage.contenders.iter().rev() {
-        // The small table shows what a migration does to writers when it builds the index itself.
-        let index_first = contender.kind == Kind::Library;
-        let copies = if index_first { copies } else { 1 };
+        // The small table shows what the usual migration does to writers.
+        let is_large = contender.kind == Kind::Library;
+        let copies = if is_large { copies } else { 1 };
         fill(&contender.db, forest, copies).await?;
         let mut adoption = Adoption {
             table: contender,
             nodes: forest.nodes.len() * usize::try_from(copies)?,
             report,
         };
-        adoption.run(index_first, forest.shape.deepest()).await?;
+        adoption.run(is_large, forest.shape.deepest()).await?;
     }
     report.line("");
     report.heading(&stage, Set::Copies).await?;
@@ -78,33 +78,42 @@ struct Adoption<'a> {
 }
 
 impl Adoption<'_> {
-    /// Meanwhile another connection adds rows under `parent` with plain SQL.
-    async fn run(&mut self, index_first: bool, parent: i32) -> Result<()> {
+    /// Meanwhile another connection adds and moves rows under `parent` with plain SQL.
+    async fn run(&mut self, in_steps: bool, parent: i32) -> Result<()> {
         let Contender { db, method, .. } = self.table;
         let writer = Writer::start(&self.table.url, parent)?;
-        let mut name = "migration, which builds the index";
-        if index_first {
-            let index = db.script(PARENT_INDEX);
-            self.step("index, concurrently", Some(&writer), index)
+        let up = async |tree: HierarchyMigration| Ok(tree.up(&SchemaManager::new(&db.0)).await?);
+        let tree = HierarchyMigration::new("node");
+        if in_steps {
+            self.step("index, concurrently", &writer, db.script(live::INDEX))
                 .await?;
-            name = "migration, after the index";
-        }
-        let migration = async {
-            let manager = SchemaManager::new(&db.0);
-            Ok(HierarchyMigration::new("node").up(&manager).await?)
-        };
-        self.step(name, Some(&writer), migration).await?;
-        let added = writer.stop()?;
-
-        let name = format!("sync the {} rows written meanwhile", added.len());
-        let sync = async { Ok(Entity::sync(added, &db.0).await?) };
-        self.step(&name, None, sync).await?;
-        let vacuum = db.script("VACUUM ANALYZE node, node_hierarchies");
-        self.step("VACUUM ANALYZE", None, vacuum).await?;
-        self.step("verify", None, method.read(&Read::Verify))
+            self.step("start the log", &writer, db.script(live::START_LOG))
+                .await?;
+            self.step("migration", &writer, up(tree)).await?;
+        } else {
+            self.step(
+                "migration with triggers, in one step",
+                &writer,
+                up(tree.triggers()),
+            )
             .await?;
+        }
+        let vacuum = db.script("VACUUM ANALYZE node, node_hierarchies");
+        self.step("VACUUM ANALYZE", &writer, vacuum).await?;
+        if in_steps {
+            self.step("catch up", &writer, live::catch_up(&db.0, false))
+                .await?;
+            self.step("switch to triggers", &writer, live::catch_up(&db.0, true))
+                .await?;
+            self.step("drop the log", &writer, db.script(live::DROP_LOG))
+                .await?;
+        }
+        let verify = async { require_clean(triggered::Entity::verify(&db.0).await?) };
+        self.step("verify", &writer, verify).await?;
+        writer.stop()?;
 
-        // From here on, both tables must give the same answers.
+        // From here on both tables are plain trees, and must give the same answers.
+        Entity::create_hierarchy_tables(&db.0).await?;
         method.write(&Write::DeleteAll(FIRST_KEY)).await?;
         db.script(BY_NAME).await.map(drop)
     }
@@ -112,19 +121,18 @@ impl Adoption<'_> {
     async fn step<T>(
         &mut self,
         name: &str,
-        writer: Option<&Writer>,
+        writer: &Writer,
         work: impl Future<Output = Result<T>>,
     ) -> Result<()> {
         let start = Instant::now();
         let (outcome, memory) = timing::with_heap(work).await;
         outcome.map_err(|error| format!("{name}: {error}"))?;
         let time: Duration = start.elapsed();
-        let wait = writer.map(Writer::longest_wait).transpose()?;
+        let wait = writer.longest_wait()?;
         self.report.line(&format!(
-            "| {} | {name} | {time:.2?} | {} | {} |",
+            "| {} | {name} | {time:.2?} | {} | {wait:.2?} |",
             self.nodes,
             megabytes(memory as f64),
-            wait.map_or_else(String::new, |wait| format!("{wait:.2?}")),
         ));
         Ok(())
     }

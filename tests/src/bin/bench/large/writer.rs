@@ -1,4 +1,4 @@
-//! An application that knows nothing of the tree, and goes on inserting rows during a migration.
+//! An application that knows nothing of the tree, and goes on writing during a migration.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
@@ -10,7 +10,7 @@ use crate::Result;
 use crate::entities::node::Model;
 use crate::methods::Raw;
 
-/// The key of its first row. The others follow, and are that row's children.
+/// The key of its first row. The others follow, and lie below that row.
 pub(super) const FIRST_KEY: i32 = 2_000_000_000;
 const PAUSE: Duration = Duration::from_millis(100);
 
@@ -18,7 +18,7 @@ const PAUSE: Duration = Duration::from_millis(100);
 pub(super) struct Writer {
     /// Each question brings the channel for its answer. The thread ends when this is dropped.
     questions: Sender<Sender<Duration>>,
-    thread: JoinHandle<Result<Vec<i32>>>,
+    thread: JoinHandle<Result<()>>,
 }
 
 impl Writer {
@@ -35,24 +35,23 @@ impl Writer {
         Ok(writer)
     }
 
-    /// The time of the slowest insert since the last call, with any that is under way.
+    /// The time of the slowest write since the last call, with any that is under way.
     pub(super) fn longest_wait(&self) -> Result<Duration> {
         let (answer, answered) = mpsc::channel();
         self.questions.send(answer).ok();
         Ok(answered.recv().map_err(|_| "the other writer has failed")?)
     }
 
-    /// The keys that it has inserted.
-    pub(super) fn stop(self) -> Result<Vec<i32>> {
+    pub(super) fn stop(self) -> Result<()> {
         drop(self.questions);
-        let keys = self.thread.join();
-        keys.map_err(|_| "the other writer has panicked")?
+        let outcome = self.thread.join();
+        outcome.map_err(|_| "the other writer has panicked")?
     }
 }
 
-async fn write(url: &str, parent: i32, asked: &Receiver<Sender<Duration>>) -> Result<Vec<i32>> {
+async fn write(url: &str, parent: i32, asked: &Receiver<Sender<Duration>>) -> Result<()> {
     let db = Raw(Database::connect(url).await?);
-    let (mut keys, mut longest) = (Vec::new(), Duration::ZERO);
+    let mut longest = Duration::ZERO;
     for id in FIRST_KEY..i32::MAX {
         let row = Model {
             id,
@@ -61,13 +60,15 @@ async fn write(url: &str, parent: i32, asked: &Receiver<Sender<Duration>>) -> Re
         };
         let start = Instant::now();
         db.insert_row(&row).await?;
+        if (id - FIRST_KEY) % 4 == 3 {
+            db.set_parent(id - 1, id).await?;
+        }
         longest = longest.max(start.elapsed());
-        keys.push(id);
         match asked.recv_timeout(PAUSE) {
             Ok(answer) => answer.send(std::mem::take(&mut longest))?,
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }
     }
-    Ok(keys)
+    Ok(())
 }

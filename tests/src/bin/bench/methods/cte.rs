@@ -76,7 +76,8 @@ impl Cte {
             .map(Answer::List)
     }
 
-    async fn preorder(&self, key: i32) -> Result<Answer> {
+    /// The table `w`: the subtree of `$1`, as `columns` and each node's `route` from the top.
+    fn routes(&self, columns: &str, rest: &str) -> String {
         let (first, next) = self.0.pick(
             ("ARRAY[id]", "route || n.id"),
             (
@@ -85,13 +86,38 @@ impl Cte {
             ),
             ("''", "route || printf('%08x', n.id)"),
         );
+        format!(
+            "WITH RECURSIVE w AS (SELECT {columns}, {first} AS route FROM node n WHERE id = $1
+             UNION ALL SELECT {columns}, {next} FROM w JOIN node n ON n.parent_id = w.id {rest})"
+        )
+    }
+
+    async fn preorder(&self, key: i32) -> Result<Answer> {
         let (columns, rows) = self.carrying("n.id");
         let sql = format!(
-            "WITH RECURSIVE w AS (SELECT {columns}, {first} AS route FROM node n WHERE id = $1
-             UNION ALL SELECT {columns}, {next} FROM w JOIN node n ON n.parent_id = w.id)
-             SELECT {N} FROM {rows} ORDER BY route"
+            "{} SELECT {N} FROM {rows} ORDER BY route",
+            self.routes(columns, "")
         );
         self.list(&self.0.deep(&sql), &[key]).await
+    }
+
+    /// A page of the subtree of `top`, which follows the node that `after` leads to from `top`.
+    async fn preorder_page(&self, top: i32, after: Option<&[i32]>) -> Result<Answer> {
+        let later = after.map_or_else(String::new, |keys| {
+            let digits: String = keys[1..].iter().map(|key| format!("{key:08x}")).collect();
+            let (array, upper) = (format!("ARRAY{keys:?}"), digits.to_uppercase());
+            format!(
+                "WHERE route > {}",
+                self.0
+                    .pick(array, format!("'{upper}'"), format!("'{digits}'"))
+            )
+        });
+        let sql = format!(
+            "{} SELECT {N} FROM (SELECT * FROM w {later} ORDER BY route LIMIT {PAGE}) page
+             JOIN node n ON n.id = page.id ORDER BY route",
+            self.routes("n.id", "")
+        );
+        self.list(&self.0.deep(&sql), &[top]).await
     }
 
     /// UNION ends a walk at the first ancestor that another has reached, so each row is read once.
@@ -172,6 +198,13 @@ impl Method for Cte {
                 self.subtree(key, childless).await
             }
             Read::Preorder(key) => self.preorder(key).await,
+            Read::PreorderPage(key) => self.preorder_page(key, None).await,
+            Read::PreorderAfter(ref route) => self.preorder_page(route[0], Some(route)).await,
+            Read::PreorderPageOnSqlite(key) if db.pick(false, false, true) => {
+                let walk = self.routes(N, &format!("ORDER BY 4 LIMIT {PAGE}"));
+                self.list(&format!("{walk} SELECT {N} FROM w n"), &[key])
+                    .await
+            }
             Read::Ancestors(key) => {
                 self.list(&self.lineages("$1", "", NEAREST_FIRST), &[key])
                     .await

@@ -95,10 +95,11 @@ impl Method for Library {
                 Entity::find().arrange(db).await?.into_iter().collect(),
             )),
             Read::Links => super::floor::checksum(&self.0).await,
-            Read::Verify => match Entity::verify(db).await? {
-                report if report.is_clean() => Ok(Answer::Done),
-                report => Err(format!("the tree is damaged: {report:?}").into()),
-            },
+            Read::Verify => super::require_clean(Entity::verify(db).await?),
+            // Without a sort key, a page takes about as long as the whole subtree.
+            Read::PreorderPage(_) | Read::PreorderPageOnSqlite(_) | Read::PreorderAfter(_) => {
+                Ok(Answer::Unable)
+            }
         }
     }
 
@@ -130,7 +131,6 @@ impl Method for Library {
                     .replace_children(branches, Missing::Refuse, db)
                     .await?;
             }
-            Write::MoveAtOnce(..) => return Ok(Answer::Unable),
             &Write::DeleteAll(key) => {
                 node(key).delete_with(Dependent::DeleteAll, db).await?;
             }
@@ -145,6 +145,7 @@ impl Method for Library {
                 self.0.empty("node_hierarchies").await?;
             }
             Write::EmptyLinks => return self.0.empty("node_hierarchies").await,
+            _ => return Ok(Answer::Unable),
         }
         Ok(Answer::Done)
     }

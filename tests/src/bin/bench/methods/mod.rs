@@ -2,21 +2,27 @@
 
 mod cte;
 mod floor;
+mod graph;
+mod graph_cte;
 mod library;
 mod options;
 mod path;
 mod raw;
-mod triggered;
+mod sorted;
+mod writers;
 
 use async_trait::async_trait;
 
 pub(crate) use self::cte::Cte;
 pub(crate) use self::floor::Floor;
+pub(crate) use self::graph::Graph;
+pub(crate) use self::graph_cte::GraphCte;
 pub(crate) use self::library::Library;
-pub(crate) use self::options::{Ordered, Scoped};
+pub(crate) use self::options::{Scoped, With};
 pub(crate) use self::path::Path;
 pub(crate) use self::raw::Raw;
-pub(crate) use self::triggered::Triggered;
+pub(crate) use self::sorted::Sorted;
+pub(crate) use self::writers::Writers;
 use crate::Result;
 use crate::work::{Answer, Read, Work, Write};
 
@@ -45,3 +51,10 @@ pub(crate) trait Method: Sync {
 
 /// Every method's node table has this index, as that of an application that looks up paths would.
 pub(crate) const BY_NAME: &str = "CREATE INDEX node_by_name ON node (parent_id, name)";
+
+pub(crate) fn require_clean(report: closure_tree::Report) -> Result<Answer> {
+    match report.is_clean() {
+        true => Ok(Answer::Done),
+        false => Err(format!("the tree is damaged: {report}").into()),
+    }
+}

@@ -1,63 +1,75 @@
-//! closure-tree with `position`, and with `scope`. These are timed against themselves.
+//! closure-tree with one option on: `position`, `triggers` or `scope`.
+
+use std::marker::PhantomData;
 
 use async_trait::async_trait;
 use closure_tree::prelude::*;
 use closure_tree_tests::create_table;
 use futures_util::future::try_join_all;
-use sea_orm::{ActiveValue, DbErr, Set};
+use sea_orm::{DbErr, Set};
 
-use super::{Method, Raw};
+use super::{BY_NAME, Library, Method, Raw};
 use crate::Result;
-use crate::entities::{node, ordered, scoped};
+use crate::entities::{Twin, node, scoped};
 use crate::work::{Answer, Read, Write};
 
-pub(crate) struct Ordered(pub(crate) Raw);
+/// The tree of the entity `E`. Reads that no option changes go through the plain entity.
+pub(crate) struct With<E>(pub(super) Library, PhantomData<fn(E)>);
 
-fn last_child(row: &node::Model) -> ordered::ActiveModel {
-    ordered::ActiveModel {
-        id: Set(row.id),
-        parent_id: Set(row.parent_id),
-        name: Set(row.name.clone()),
-        position: ActiveValue::NotSet,
+impl<E> With<E> {
+    pub(crate) fn new(db: Raw) -> Self {
+        Self(Library(db), PhantomData)
     }
 }
 
 #[async_trait]
-impl Method for Ordered {
+impl<E: Twin> Method for With<E> {
     async fn create(&self) -> Result<()> {
-        create_table::<ordered::Entity>(&self.0.0).await;
-        Ok(ordered::Entity::create_hierarchy_tables(&self.0.0).await?)
+        let db = &self.0.0;
+        create_table::<E>(&db.0).await;
+        match E::layout().triggers {
+            true => node::Entity::create_hierarchy_tables(&db.0).await?,
+            false => E::create_hierarchy_tables(&db.0).await?,
+        }
+        db.script(BY_NAME).await.map(drop)
     }
 
     async fn read(&self, read: &Read) -> Result<Answer> {
-        let &Read::NextSibling(key) = read else {
-            return Ok(Answer::Unable);
+        let select = match *read {
+            Read::NextSibling(key) => E::node(key).next_sibling(),
+            Read::Preorder(key) => E::node(key).self_and_descendants_preordered(),
+            _ => return self.0.read(read).await,
         };
-        let next = ordered::Entity::node(key).next_sibling();
-        next.one(&self.0.0).await?.ok_or("no next sibling")?;
-        Ok(Answer::Done)
+        let nodes = select.all(&self.0.0.0).await?;
+        Ok(Answer::List(nodes.into_iter().map(E::plain).collect()))
     }
 
     async fn write(&self, write: &Write) -> Result<Answer> {
-        let db = &self.0.0;
-        match write {
-            Write::Insert(row) => {
-                last_child(row).insert(db).await?;
+        let db = &self.0.0.0;
+        let written = match write {
+            Write::Insert(row) => E::add(E::active(row), db).await?,
+            &Write::Move(key, parent) => {
+                let place = Place::under(&E::node(parent));
+                E::node(key).move_to(place, db).await?
             }
             &Write::DeleteAll(key) => {
-                let node = ordered::Entity::node(key);
-                node.delete_with(Dependent::DeleteAll, db).await?;
+                E::node(key).delete_with(Dependent::DeleteAll, db).await?;
+                return Ok(Answer::Done);
             }
-            Write::Load(rows) => {
-                ordered::Entity::insert_nodes(rows.iter().map(last_child), db).await?;
+            // The triggers come after the rows, which they would link one at a time.
+            Write::Load(_) if E::layout().triggers => {
+                self.0.write(write).await?;
+                E::create_hierarchy_tables(db).await?;
+                return Ok(Answer::Done);
             }
-            Write::Empty => {
-                self.0.empty("node").await?;
-                self.0.empty("node_hierarchies").await?;
+            Write::Load(rows) | Write::Restore(rows) => {
+                E::insert_nodes(rows.iter().map(E::active), db).await?;
+                return Ok(Answer::Done);
             }
+            Write::Empty => return self.0.write(write).await,
             _ => return Ok(Answer::Unable),
-        }
-        Ok(Answer::Done)
+        };
+        Ok(Answer::List(vec![E::plain(written)]))
     }
 }
 
@@ -99,10 +111,6 @@ impl Method for Scoped {
                     tenant: Set(row.parent_id.unwrap_or(row.id)),
                 });
                 scoped::Entity::insert_nodes(rows, &self.0.0).await?;
-            }
-            Write::Empty => {
-                self.0.empty("node").await?;
-                self.0.empty("node_hierarchies").await?;
             }
             _ => return Ok(Answer::Unable),
         }

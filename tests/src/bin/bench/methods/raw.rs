@@ -117,7 +117,7 @@ impl<C: ConnectionTrait> Raw<C> {
         Ok(Answer::Done)
     }
 
-    pub(super) async fn set_parent(&self, key: i32, parent: i32) -> Result<Answer> {
+    pub(crate) async fn set_parent(&self, key: i32, parent: i32) -> Result<Answer> {
         let sql = "UPDATE node SET parent_id = $2 WHERE id = $1";
         self.returning(sql, &[key, parent], key).await
     }

@@ -1,5 +1,8 @@
 //! The rows of the report. Their nodes are picked by shape, never by key.
 
+mod graph;
+mod options;
+
 use std::sync::Arc;
 
 use closure_tree::forest::Entry;
@@ -24,6 +27,10 @@ pub(crate) struct Row {
     pub(crate) versus: Option<(&'static str, Work)>,
     /// Whether the rivals sit the row out.
     pub(crate) alone: bool,
+    /// Whether the contenders hold the same data, and so must give the same answers.
+    pub(crate) alike: bool,
+    /// Whether the library does the work once untimed, to open connections and prepare statements.
+    pub(crate) rehearsed: bool,
 }
 
 impl Row {
@@ -36,6 +43,8 @@ impl Row {
             undo: None,
             versus: None,
             alone: false,
+            alike: true,
+            rehearsed: false,
         }
     }
 
@@ -53,6 +62,20 @@ impl Row {
         Self { versus, ..self }
     }
 
+    fn rehearsed(self) -> Self {
+        Self {
+            rehearsed: true,
+            ..self
+        }
+    }
+
+    fn unlike(self) -> Self {
+        Self {
+            alike: false,
+            ..self
+        }
+    }
+
     fn alone(self) -> Self {
         Self {
             alone: true,
@@ -65,7 +88,19 @@ impl Row {
 /// The row that fills a data set's tables, and the rows that follow.
 pub(crate) struct Script {
     pub(crate) load: Row,
+    /// What fills the baseline's tables, if that is other work.
+    pub(crate) baseline: Option<Work>,
     pub(crate) rows: Vec<Row>,
+}
+
+impl Script {
+    fn new(load: Row, rows: Vec<Row>) -> Self {
+        Self {
+            load,
+            baseline: None,
+            rows,
+        }
+    }
 }
 
 pub(crate) fn script(set: Set, forest: &Data) -> Result<Script> {
@@ -75,28 +110,28 @@ pub(crate) fn script(set: Set, forest: &Data) -> Result<Script> {
         Row::new("rebuild a healthy table", Write::Rebuild).alone(),
         rebuild_from_nothing(),
     ];
+    let one_copy = load(forest.nodes.clone());
     Ok(match set {
-        Set::Forest => Script {
-            load: load(forest.nodes.clone()),
-            rows: chained([
+        Set::Forest => {
+            let rows = [
                 reads(forest),
                 whole_table_reads(forest),
                 writes(forest)?,
                 upkeep,
-            ]),
-        },
-        Set::Triggers => Script {
-            load: load(forest.nodes.clone()),
-            rows: single_writes(forest)?,
-        },
+            ];
+            Script::new(one_copy, chained(rows))
+        }
+        Set::SortKey => options::sort_key(forest)?,
+        Set::Triggers => Script::new(one_copy, single_writes(forest)?),
+        Set::Writers => options::writers(),
+        Set::Graph => graph::forest(forest)?,
+        Set::Diamonds => graph::diamonds(),
         Set::Tenfold => Script {
             load: load(forest.repeated(10)).alone(),
-            rows: chained([reads(forest), single_writes(forest)?, vec![verify()]]),
+            baseline: Some(one_copy.work),
+            rows: chained([few_reads(forest), single_writes(forest)?, vec![verify()]]),
         },
-        Set::Copies => Script {
-            load: load(forest.nodes.clone()),
-            rows: chained([reads(forest), single_writes(forest)?]),
-        },
+        Set::Copies => Script::new(one_copy, chained([reads(forest), single_writes(forest)?])),
         Set::Chain => chain(),
         Set::Wide => wide(),
         Set::Ordered => ordered(),
@@ -174,6 +209,18 @@ fn reads(data: &Data) -> Vec<Row> {
             Read::Search(Hits::Keys(some(shape.keys(), PAGE as usize))),
         ),
     ]
+}
+
+/// The commonest of [`reads`].
+fn few_reads(data: &Data) -> Vec<Row> {
+    let is_chosen = |row: &Row| {
+        use Read::{Ancestors, Descendants, FindByPath, FirstPage};
+        matches!(
+            row.work,
+            Work::Read(Descendants(_) | FirstPage(_) | Ancestors(_) | FindByPath(_))
+        )
+    };
+    reads(data).into_iter().filter(is_chosen).collect()
 }
 
 fn whole_table_reads(data: &Data) -> Vec<Row> {
@@ -326,10 +373,7 @@ fn chain() -> Script {
         Row::new("sync 1", Write::Sync(last)),
         verify(),
     ];
-    Script {
-        load: load(data.nodes),
-        rows,
-    }
+    Script::new(load(data.nodes), rows)
 }
 
 const CHILDREN: usize = 50_000;
@@ -352,23 +396,19 @@ fn wide() -> Script {
         Row::new("sync all", Write::Sync(1)),
         verify(),
     ];
-    Script {
-        load: load(data.nodes),
-        rows,
-    }
+    Script::new(load(data.nodes), rows)
 }
 
 fn ordered() -> Script {
     let few = CHILDREN as i32 + 4;
     let rows = vec![
-        insert("append to 50000", 1).versus("append to 5", Write::Insert(newcomer(2))),
+        insert("append to 50000", 1)
+            .alone()
+            .versus("append to 5", Write::Insert(newcomer(2))),
         Row::new("next_sibling among 50000", Read::NextSibling(MIDDLE_CHILD))
             .versus("among 5", Read::NextSibling(few)),
     ];
-    Script {
-        load: load(Data::families(&[CHILDREN, 5]).nodes),
-        rows,
-    }
+    Script::new(load(Data::families(&[CHILDREN, 5]).nodes), rows)
 }
 
 fn scopes() -> Script {
@@ -387,8 +427,5 @@ fn scopes() -> Script {
     let name = format!("{} moves by {SCOPES} writers", moves.len());
     let row = Row::new(name, Write::MoveAtOnce(SCOPES, moves.clone()))
         .versus("one writer", Write::MoveAtOnce(1, moves));
-    Script {
-        load: load(data.nodes),
-        rows: vec![row],
-    }
+    Script::new(load(data.nodes), vec![row])
 }
