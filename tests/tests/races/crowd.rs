@@ -12,7 +12,7 @@ use sea_orm::{DatabaseConnection, DbErr, IsolationLevel, ModelTrait, Transaction
 
 use crate::subjects::{Subject, ordered, shallow, sharing, sharing_tenants, tenants, triggered};
 use crate::support::{ends, planted};
-use crate::workload::{Key, Op, perform, read};
+use crate::workload::{Key, Op, Way, perform, read};
 
 const WRITERS: u64 = 8;
 
@@ -93,6 +93,10 @@ async fn write_in_transaction<E: Subject>(
     let op = read::<E>(&txn).await?.draw_from(random);
     if matches!(op, Op::Unhooked(..)) {
         return Ok(());
+    }
+    // These take no lock, so they would have no turn: a later writer's snapshot could miss them.
+    if let Op::Rename(.., Way::Inherent) | Op::Save(_, None, None, Way::Inherent) = op {
+        E::lock(&txn).await?;
     }
     perform::<E>(&op, &txn).await?;
     let turn = {
