@@ -15,6 +15,17 @@ impl Dialect {
     pub(in crate::sql) fn hint(self, estimate: Expr) -> Option<Expr> {
         (self == Self::Postgres).then_some(estimate)
     }
+
+    /// `column`, which must come first in its SELECT, with a hint to read `table` by an index. MySQL
+    /// would scan a table whose statistics are missing.
+    pub(in crate::sql) fn by_index(self, table: &str, column: Expr) -> Expr {
+        match self {
+            Self::MySql => Func::cust(format!("/*+ INDEX({table}) */"))
+                .arg(column)
+                .into(),
+            Self::Postgres | Self::Sqlite => column,
+        }
+    }
 }
 
 /// `value` behind a subquery, so that the plan is made for a typical value. Shown the key of a

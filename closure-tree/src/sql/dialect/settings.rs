@@ -18,17 +18,14 @@ const END_WITHOUT_ISOLATION: &str =
 
 impl Dialect {
     /// Makes a statement look its rows up by index. MariaDB would scan a small table, since it costs
-    /// a scan as if it had a join buffer, which a write never gets. MariaDB 11 and MySQL 8.0
+    /// a scan as if it had a join buffer, which a write never gets. From version 11 it
     /// would also scan a large one whose statistics are missing.
-    pub(in crate::sql) fn without_scans(self, mut statement: Statement) -> Statement {
+    pub(in crate::sql) fn without_scans(self, statement: Statement) -> Statement {
         const SETTINGS: &str = "join_cache_level = 0 */
             /*M!110001 , optimizer_scan_setup_cost = 100000000 */ /*M! , max_seeks_for_key = 1";
         let settings = statement.sql.strip_prefix(START).unwrap_or_default();
         if self != Self::MySql || settings.starts_with(SETTINGS) {
             return statement;
-        }
-        if let Some(rest) = statement.sql.strip_prefix("SELECT ") {
-            statement.sql = format!("SELECT /*+ SET_VAR(max_seeks_for_key = 1) */ {rest}");
         }
         with_settings(statement, SETTINGS)
     }

@@ -174,6 +174,7 @@ impl Sql<'_> {
         }
         let weight = Expr::case(is_right, constant(1)).finally(constant(i32::MAX));
         let weight = self.dialect.bigint(Func::sum(weight).into());
+        let weight = self.dialect.by_index(CHILD, weight);
         let children = self.of_children(weight, col(BELOW, DESCENDANT));
         let children = Func::coalesce([Func::sum(subquery(children)).into(), constant(0)]);
         let linked = match scrutiny {
