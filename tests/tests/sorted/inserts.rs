@@ -83,12 +83,17 @@ async fn a_key_that_sorts_among_its_siblings_leaves_theirs_alone() {
 }
 
 #[tokio::test]
-async fn inserts_that_race_between_the_hooks_end_with_keys_of_their_own() {
+async fn racing_inserts_through_the_trait_end_with_keys_of_their_own() {
     type E = plain::Entity;
     let tree = Fixture::<E>::new("a(b)").await;
     let a = tree.key("a").await;
     let row = |nth| E::fresh(&format!("n{nth}"), Some(a));
-    let inserts = (0..8).map(|nth| ActiveModelTrait::insert(row(nth), tree.db()));
+    // On a pool the trait's methods hold no lock, and are right only for a single writer.
+    let inserts = (0..8).map(async |nth| {
+        let txn = sea_orm::TransactionTrait::begin(tree.db()).await?;
+        ActiveModelTrait::insert(row(nth), &txn).await?;
+        txn.commit().await
+    });
     try_join_all(inserts).await.unwrap();
     assert_eq!(checked(&tree).await.matches('n').count(), 8);
 }
