@@ -98,7 +98,8 @@ impl<'a> Tree<'a> {
 
     /// Refuses a `ProxyDatabase`. That takes a statement, but only where SeaORM has its feature `proxy`.
     pub(crate) async fn refuse_proxy(&self) -> Result<()> {
-        if may_be_proxy(None) && may_be_proxy(self.query(self.sql.one_row()).await?.first()) {
+        let probe = || self.db.query_with(self.sql.one_row(), self.access());
+        if may_be_proxy(None) && may_be_proxy(probe().await?.first()) {
             let (db, ctx) = ("ProxyDatabase", "closure-tree's writes");
             return Err(DbErr::BackendNotSupported { db, ctx });
         }
